@@ -1,0 +1,1 @@
+"""Speed and accuracy targets, each measured beside its reference in one run."""

@@ -1,0 +1,1 @@
+"""Earth-pressure solvers and the surrogates trained on them."""

@@ -1,0 +1,86 @@
+"""The ``earthpress`` command.
+
+Each command is a module with ``configure(parser)`` and ``execute(arguments) -> int | None``, imported
+only when it is called. That, and argparse, keep ``earthpress predict`` close to numpy's own start-up time.
+"""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from earthpress.errors import EarthpressError, EarthpressWarning, InputError, SolverError, unknown_name
+from earthpress.version import __version__
+
+COMMANDS = {
+    "run": "Run a study: generate, train, verify, report and export",
+    "solve": "Solve one case, or a table of cases",
+    "generate": "Sweep a study's solver into a table",
+    "train": "Train and compare surrogates on a table",
+    "retrain": "Continue a saved model with new rows",
+    "predict": "Predict one case, or a table of cases, with a model",
+    "report": "Write a model's HTML report",
+    "export": "Write a model as code, a workbook or equations",
+    "chart": "Draw a design chart from a solver or a model",
+    "app": "Open the web page",
+    "validate": "Recompute the published tables and compare",
+    "list": "List the solvers, bundled studies and bundled models",
+    "init": "Write a commented study file to edit",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code: 2 for a user's mistake, 1 when a method fails."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8")  # a Windows pipe would otherwise refuse φ and γ
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", EarthpressWarning)
+            warnings.showwarning = _show_warning
+            return _dispatch(list(sys.argv[1:] if argv is None else argv))
+    except EarthpressError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1 if isinstance(error, SolverError) else 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as head, has gone. Python flushes once more at exit, so send that nowhere.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _dispatch(words: list[str]) -> int:
+    if not words or words[0] in ("-h", "--help"):
+        print("usage: earthpress COMMAND [options]\n\nEarth-pressure solvers and their surrogates.\n")
+        print("\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items()))
+        print("\n'earthpress COMMAND --help' shows a command's options. Start with: earthpress run hunchback")
+        return 0
+    if words[0] == "--version":
+        print(f"earthpress {__version__}")
+        return 0
+    if words[0] not in COMMANDS:
+        raise unknown_name("command", words[0], COMMANDS)
+    command = importlib.import_module(f"earthpress.cli.{words[0]}_command")
+    parser = _Parser(
+        prog=f"earthpress {words[0]}",
+        description=f"{COMMANDS[words[0]]}.",
+        allow_abbrev=False,
+        conflict_handler="resolve",
+    )
+    command.configure(parser)
+    return command.execute(parser.parse_intermixed_args(words[1:])) or 0
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)

@@ -1,0 +1,92 @@
+"""A batch of input rows, each with its own status and message."""
+
+from typing import Any
+
+import numpy as np
+
+OK, INVALID, FAILED = "ok", "invalid", "failed"
+
+
+class Cases:
+    """Input columns of equal length. One bad row never stops the others.
+
+    ``reject``, ``fail`` and ``warn`` take a mask and a ``str.format`` template, which is filled for each
+    marked row from its inputs and from any extra arrays passed by keyword. A row keeps its first error.
+    """
+
+    def __init__(self, columns: dict[str, np.ndarray], size: int) -> None:
+        self.columns = columns
+        self.ok = np.ones(size, dtype=bool)
+        self.errors: dict[int, tuple[str, str]] = {}
+        self.warnings: dict[int, list[str]] = {}
+
+    def __len__(self) -> int:
+        return len(self.ok)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.columns[name]
+
+    def row(self, index: int) -> dict[str, Any]:
+        """Return one row's inputs as plain Python values."""
+        return {name: column.item(index) for name, column in self.columns.items()}
+
+    def take(self, indices: np.ndarray) -> "Cases":
+        """Return the rows at ``indices`` as a new batch with no messages."""
+        return Cases({name: column[indices] for name, column in self.columns.items()}, len(indices))
+
+    def absorb(self, part: "Cases", indices: np.ndarray) -> None:
+        """Take over the errors and warnings of a batch made by ``take(indices)``."""
+        for index, messages in part.warnings.items():
+            self.warnings.setdefault(int(indices[index]), []).extend(messages)
+        for index, (status, message) in part.errors.items():
+            self.mark(int(indices[index]), status, message)
+
+    def mark(self, index: int, status: str, message: str) -> None:
+        """Mark one row ``invalid`` or ``failed`` with a finished message."""
+        if self.ok[index]:
+            self.ok[index] = False
+            self.errors[index] = (status, message)
+
+    def reject(self, mask: np.ndarray, template: str, **extra: np.ndarray) -> None:
+        """Mark rows that lie outside the method's domain."""
+        for index, message in self._messages(mask, template, extra):
+            self.mark(index, INVALID, message)
+
+    def fail(self, mask: np.ndarray, template: str, **extra: np.ndarray) -> None:
+        """Mark valid rows for which the method found no answer."""
+        for index, message in self._messages(mask, template, extra):
+            self.mark(index, FAILED, message)
+
+    def warn(self, mask: np.ndarray, template: str, **extra: np.ndarray) -> None:
+        """Attach a reservation to rows that keep their answer."""
+        for index, message in self._messages(mask, template, extra):
+            self.warnings.setdefault(index, []).append(message)
+
+    def _messages(
+        self, mask: np.ndarray, template: str, extra: dict[str, np.ndarray]
+    ) -> list[tuple[int, str]]:
+        indices = np.flatnonzero(mask & self.ok).tolist()
+        if "{" not in template:
+            return [(index, template) for index in indices]
+        return [
+            (
+                index,
+                template.format(**self.row(index) | {name: array[index] for name, array in extra.items()}),
+            )
+            for index in indices
+        ]
+
+    def status_column(self) -> np.ndarray:
+        column = np.full(len(self), OK, dtype=object)
+        for index, (status, _) in self.errors.items():
+            column[index] = status
+        return column
+
+    def message_column(self) -> np.ndarray:
+        """Return each row's error, or else its warnings, or else an empty string."""
+        column = np.full(len(self), "", dtype=object)
+        for index, messages in self.warnings.items():
+            column[index] = " ".join(messages)
+        for index, (_, message) in self.errors.items():
+            column[index] = message
+        return column

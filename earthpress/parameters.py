@@ -1,0 +1,136 @@
+"""Declarations of inputs and outputs, and the reading of values against them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+Value = float | str | bool
+
+#: Each angle and its ratio to phi stand in for one another wherever either is accepted.
+RATIO_FORMULAS = {
+    "delta": "delta_ratio * phi",
+    "delta_ratio": "delta / phi",
+    "beta": "beta_ratio * phi",
+    "beta_ratio": "beta / phi",
+}
+
+_SWITCH_WORDS = {
+    "true": True,
+    "yes": True,
+    "1": True,
+    "1.0": True,
+    "false": False,
+    "no": False,
+    "0": False,
+    "0.0": False,
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One input of a solver.
+
+    It is a word if it has ``choices``, a switch if its default is a bool, and a number otherwise.
+    It is required unless it has a default or is ``optional``; the solver sees NaN for an optional
+    number that was left out. ``low`` and ``high`` bound what is valid, not what is typical.
+    """
+
+    name: str
+    meaning: str
+    unit: str = ""
+    default: Value | None = None
+    low: float = -math.inf
+    high: float = math.inf
+    low_open: bool = False
+    high_open: bool = False
+    choices: tuple[str, ...] = ()
+    integer: bool = False
+    optional: bool = False
+
+    @property
+    def is_switch(self) -> bool:
+        return isinstance(self.default, bool)
+
+    @property
+    def is_number(self) -> bool:
+        return not self.choices and not self.is_switch
+
+    @property
+    def valid_range(self) -> str:
+        """The valid values in words, such as ``0 < phi <= 60``."""
+        if not self.is_number:
+            return " or ".join(self.choices or ("true", "false"))
+        below, above = ("<" if is_open else "<=" for is_open in (self.low_open, self.high_open))
+        whole = ", whole" if self.integer else ""
+        if math.isfinite(self.high):
+            start = f"{self.low:g} {below} " if math.isfinite(self.low) else ""
+            return f"{start}{self.name} {above} {self.high:g}{whole}"
+        if math.isfinite(self.low):
+            return f"{self.name} {below.replace('<', '>')} {self.low:g}{whole}"
+        return f"any number{whole}"
+
+    def read(self, cells: Sequence[Any] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the cells as this input's type, and a mask of those that could not be read."""
+        if self.is_number:
+            numbers = read_numbers(cells)
+            return numbers, ~np.isfinite(numbers)
+        words = [str(cell).strip().casefold() for cell in cells]
+        known = _SWITCH_WORDS if self.is_switch else {choice.casefold(): choice for choice in self.choices}
+        unread = np.array([word not in known for word in words], dtype=bool)
+        values = np.array(
+            [known.get(word, False) for word in words], dtype=bool if self.is_switch else object
+        )
+        return values, unread
+
+    def outside(self, numbers: np.ndarray) -> np.ndarray:
+        """Return a mask of the numbers that are not valid for this input."""
+        too_low = numbers <= self.low if self.low_open else numbers < self.low
+        too_high = numbers >= self.high if self.high_open else numbers > self.high
+        return too_low | too_high | (self.integer & (np.floor(numbers) < numbers))
+
+
+@dataclass(frozen=True)
+class Output:
+    """One result of a solver. ``meaning`` says which component it is.
+
+    An output that ``may_be_undefined`` is left empty where it has no meaning, with a warning that says why.
+    """
+
+    name: str
+    meaning: str
+    unit: str = ""
+    is_text: bool = False
+    may_be_undefined: bool = False
+
+
+def as_cells(column: Any) -> np.ndarray:
+    """Return a column or a single value as an array, without letting numpy turn a mixed list into text."""
+    return np.asarray(column, dtype=object if isinstance(column, list | tuple | str) else None)
+
+
+def read_numbers(cells: Sequence[Any] | np.ndarray) -> np.ndarray:
+    """Return cells as floats, with NaN for each that is not a number: callers report those."""
+    array = as_cells(cells)
+    if array.dtype.kind in "fiu":
+        return array.astype(float, copy=False)
+    return np.array([_read_number(cell) for cell in array], dtype=float)
+
+
+def _read_number(cell: Any) -> float:
+    if isinstance(cell, bool | np.bool_ | complex) or (isinstance(cell, str) and "_" in cell):
+        return math.nan  # float() would take True for 1 and "1_0" for 10
+    try:
+        return float(cell.replace("−", "-") if isinstance(cell, str) else cell)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def describe_cell(name: str, cell: Any, wanted: str = "a finite number") -> str:
+    """Say why a cell could not be read."""
+    cell = cell.item() if isinstance(cell, np.generic) else cell
+    if cell is None or str(cell).strip() in ("", "<NA>") or (isinstance(cell, float) and math.isnan(cell)):
+        return f"{name} is empty; give {wanted}."
+    return f"{name} = {cell!r} is not valid; give {wanted}."

@@ -1,0 +1,1 @@
+"""Sensitivity, plots, HTML reports and validation against published tables."""
