@@ -1,0 +1,1 @@
+"""The solvers against the published tables."""
