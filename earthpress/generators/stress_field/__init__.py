@@ -1,0 +1,1 @@
+"""The self-similar limit stress field behind a wall in cohesionless soil."""

@@ -1,0 +1,49 @@
+"""The stress on the wall: closed form where there is one, and otherwise the root of the shooting residual."""
+
+import math
+
+from earthpress.errors import SolverError
+from earthpress.generators.stress_field.boundaries import Boundaries
+
+#: The error allowed in one step of the march. It leaves K within about 1e-8.
+TOLERANCE = 1e-10
+#: How far ψ starts inside its range, whose ends are rest points of the march.
+MARGIN = 1e-9
+
+
+def wall_stress(boundaries: Boundaries, tolerance: float = TOLERANCE) -> float:
+    """Return the normal stress on the wall over (body force × distance from its top)."""
+    wall = boundaries.wall
+    if boundaries.regime == "rankine":
+        return boundaries.hoop_stress(
+            float(boundaries.rankine_chi(wall)), boundaries.rankine_direction - wall
+        )
+    log_chi, _, residual = find_start(boundaries, tolerance, MARGIN)
+    if not (abs(residual) <= max(1e-6, 1000 * tolerance) or _is_saturated(boundaries, log_chi)):
+        raise SolverError(
+            "No self-similar stress field joins this wall to this ground, as can happen behind a leaning "
+            "wall or in a strong earthquake. "
+            "Use fela, which makes no assumption about the field."
+        )
+    return boundaries.hoop_stress(math.exp(log_chi), boundaries.wall_psi)
+
+
+def find_start(boundaries: Boundaries, tolerance: float, margin: float) -> tuple[float, float, float]:
+    """Return ln χ and ψ at the wall for the path that ends on the Rankine zone, and its residual."""
+    from earthpress.generators.stress_field.shooting import find_wall_stress  # loads numba
+
+    f, wall, mu = boundaries.friction, boundaries.wall, boundaries.mu
+    psi = min(max(boundaries.wall_psi, mu + margin), math.pi - mu - margin)
+    # The weightless solution, scaled by the depth of the wall below the ground.
+    depth = max(math.sin(boundaries.ground - wall), 1e-3)
+    guess = math.log(depth / (1 - math.sin(f))) - 2 * boundaries.mismatch * math.tan(f)
+    log_chi, residual = find_wall_stress(boundaries.soil, wall, psi, guess, tolerance)
+    return log_chi, psi, residual
+
+
+def _is_saturated(boundaries: Boundaries, log_chi: float) -> bool:
+    """Whether the path starts on the rest point at delta = -phi. The residual is a step there, K exact."""
+    f = boundaries.friction
+    at_rest = math.cos(boundaries.wall + f) / math.cos(f)
+    near_edge = math.pi - boundaries.mu - boundaries.wall_psi < 1e-3
+    return near_edge and abs(math.exp(log_chi) - at_rest) < 1e-3 * at_rest
