@@ -1,0 +1,68 @@
+"""Finding the encoding of a text file."""
+
+import codecs
+import re
+
+from earthpress.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1253", "cp437", "cp850", "mac_roman", "gbk", "cp932", "cp949", "cp950")
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
+# What an engineering table holds beyond ASCII: a lone Greek letter, a degree sign, a power, a hard space.
+_SYMBOL = re.compile(
+    r"(?<![^\W\d_])[φδβγθαψΦ](?![^\W\d_]{2})(?![^\x00-\x7f°])|(?<![^\W\d_])[°º](?![^\W\d_CF])|(?<=[mt])[²³]"
+    r"|µ(?=m)|(?<=\d)[\xa0’](?=\d)|(?<![^\W\d_])[−–](?=\d)"
+)
+_WESTERN = re.compile("[àáâãäåæçèéêëíîïñòóôõöøùúûüœßÀÁÂÄÅÆÇÈÉÍÑÓÖØÚÜ°²³µ·×±€£§–—‘’“”«»…\xa0]{1,3}")
+
+
+def detect_encoding(data: bytes, source: str, notes: list[str]) -> str:
+    """Return the encoding that a file declares or obeys, or else the likeliest code page, with a note."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if even or odd:
+        raise InputError(f"{source} is not a table. Save it as CSV, TSV, xlsx, xls or Parquet.")
+    if _decoded(data, "utf-8") is not None:
+        return "utf-8"
+    lines = (line for line in data.splitlines() if not line.isascii())
+    encoding = _code_page(b"\n".join(line[:2000] for line, _ in zip(lines, range(500), strict=False)))
+    notes.append(
+        f"Not UTF-8, so read as {encoding}; if letters look wrong, name the encoding with --encoding."
+    )
+    return encoding
+
+
+def _code_page(sample: bytes) -> str:
+    """Statistical detectors need prose, so first look for a code page in which the symbols make sense."""
+    texts = {page: text for page in _CODE_PAGES if (text := _decoded(sample, page)) is not None}
+    shares = {
+        page: len(_SYMBOL.findall(text)) / max(len(_BEYOND_ASCII.findall(text)), 1)
+        for page, text in texts.items()
+    }
+    if shares and max(shares.values()) > 0.5:
+        return max(shares, key=lambda page: shares[page])
+    if "cp1252" in texts and all(_WESTERN.fullmatch(run) for run in _BEYOND_ASCII.findall(texts["cp1252"])):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    regional = ["cp1250", "cp1251", "cp1254", "cp1255", "cp1256", "cp1257", "cp1258", "cp874"]
+    guess = from_bytes(sample, cp_isolation=[*_CODE_PAGES, *regional]).best()
+    return guess.encoding if guess else next(iter(texts))
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None

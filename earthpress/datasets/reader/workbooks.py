@@ -1,0 +1,104 @@
+"""Excel workbooks, split into cells."""
+
+import io
+import re
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from earthpress.datasets.limits import MAX_SHEET_CELLS, check_bytes, check_shape
+from earthpress.datasets.reader.grid import Grid
+from earthpress.datasets.reader.numbers import looks_like_number
+from earthpress.errors import InputError, unknown_name
+
+_CELL_WITH_CONTENT = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
+
+
+def workbook_grid(data: bytes, source: str, sheet: str | int | None, notes: list[str]) -> Grid:
+    """Return the cells of the chosen sheet, or of the only one that holds a table."""
+    try:
+        if data.startswith(b"PK"):
+            _check_extent(data, source)
+        rows = _sheet_rows(CalamineWorkbook.from_filelike(io.BytesIO(data)), source, sheet, notes)
+    except InputError:
+        raise
+    except BaseException as error:
+        # The Rust reader reports some damage as a panic, which is no Exception.
+        damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+        if not isinstance(error, damaged) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"Cannot read {source} as a workbook: it is damaged or has a password ({error}). "
+            "Save it again as xlsx or CSV."
+        ) from None
+    grid = Grid.from_rows(([_text(cell) for cell in row] for row in rows), source)
+    if rows:
+        grid.stored = np.array([[_is_number(cell) for cell in row] for row in rows])
+    return grid
+
+
+def _check_extent(data: bytes, source: str) -> None:
+    """Refuse a sheet by its farthest cell, because the reader allocates the whole rectangle up to it."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+        check_bytes(sum(part.file_size for part in parts), f"{source} unpacks to")
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(f"{source} is not an xlsx workbook. Save the table as xlsx or CSV.")
+        for part in parts:
+            rows, columns, tail = 0, 0, b""
+            with archive.open(part) as stream:
+                while part.filename.endswith(".xml") and (block := stream.read(1 << 22)):
+                    if cells := _CELL_WITH_CONTENT.findall(tail + block):
+                        letters, numbers = map(set, zip(*cells, strict=True))
+                        rows = max(rows, *map(int, numbers))
+                        columns = max(columns, *map(_column_number, letters))
+                        check_shape(rows, columns, f"A sheet of {source}", MAX_SHEET_CELLS)
+                    tail = block[-256:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:8])))
+
+
+def _sheet_rows(book: Any, source: str, sheet: str | int | None, notes: list[str]) -> list[list[Any]]:
+    sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    names = [entry.name for entry in sheets]
+
+    def rows_of(name: str) -> list[list[Any]]:
+        return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+    if sheet is not None:
+        by_name = {name.strip().casefold(): name for name in names}
+        by_position = {str(position): name for position, name in enumerate(names, 1)}
+        choices = by_position if isinstance(sheet, int) else by_position | by_name
+        if str(sheet).strip().casefold() not in choices:
+            raise unknown_name("sheet", str(sheet), names)
+        return rows_of(choices[str(sheet).strip().casefold()])
+    visible = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible] or names
+    used = {name: rows for name in visible if (rows := rows_of(name))}
+    tables = [name for name, rows in used.items() if _holds_table(rows)] or list(used)
+    if len(tables) > 1:
+        raise InputError(
+            f"{source} has {len(tables)} sheets with data: {', '.join(map(repr, tables))}. "
+            f'Choose one with --sheet, such as --sheet "{tables[0]}".'
+        )
+    if len(used) > 1:
+        notes.append(f"Read the sheet {tables[0]!r}; the others hold no numbers.")
+    return used[tables[0]] if tables else []
+
+
+def _holds_table(rows: list[list[Any]]) -> bool:
+    return any(looks_like_number(_text(cell).strip()) for row in rows for cell in row)
+
+
+def _is_number(cell: Any) -> bool:
+    return type(cell) in (float, int)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    return repr(cell).removesuffix(".0") if _is_number(cell) else str(cell)

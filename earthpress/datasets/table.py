@@ -1,0 +1,184 @@
+"""A table that has been read, and the matching of its columns to the names a model or solver wants."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from earthpress.datasets.headers import (
+    is_known_unit,
+    name_key,
+    split_header,
+    split_suffix,
+    tidy,
+    unit_key,
+    unused_name,
+)
+from earthpress.errors import InputError, unknown_name
+from earthpress.parameters import describe_cell, read_numbers
+
+#: Up to this length a name is a symbol, and symbols that differ by case (K, k) are different things.
+_SYMBOL_LENGTH = 2
+_CELLS_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns with their units, and enough of their origin to point at a cell in a message.
+
+    In ``frame`` a column of numbers is float, with NaN for empty cells. Any other column holds objects:
+    floats for the cells that are numbers and text for the rest.
+    """
+
+    frame: pd.DataFrame
+    row_numbers: np.ndarray  #: the row of the file that each row of ``frame`` came from, counted from 1
+    units: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  #: what was assumed or left out in reading
+    metadata: dict[str, Any] = field(default_factory=dict)  #: what earthpress recorded beside the file
+    headers: dict[str, str] = field(default_factory=dict)  #: each column's header as written
+    source: str = "the table"
+    chosen: frozenset[str] = frozenset()  #: columns that the user or an earlier match has settled
+    ignore_units: bool = False
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame) -> "Table":
+        """Wrap a data frame, with its names unchanged and its rows numbered from 1."""
+        names = [str(name) for name in frame.columns]
+        if twice := sorted({name for name in names if names.count(name) > 1}):
+            raise InputError(f"The table has two columns named {twice[0]!r}; rename or drop one.")
+        return cls(frame.set_axis(names, axis=1).reset_index(drop=True), np.arange(1, len(frame) + 1))
+
+    def find(self, name: str) -> str:
+        """Return the column that a user means by ``name``: its header, or its name in any spelling."""
+        columns = list(self.frame.columns)
+        if name in self.chosen:
+            return name
+        found = (
+            [column for column in columns if tidy(name) in (tidy(column), self._header(column))]
+            or [column for column in columns if name_key(name) in self._keys(column)]
+            or [column for column in columns if name_key(name) == name_key(split_suffix(column)[0])]
+        )
+        if not found:
+            raise unknown_name("column", name, columns)
+        if len(found) > 1:
+            raise self._two_headers(name, found)
+        return found[0]
+
+    def match(self, wanted: Mapping[str, str], others: Collection[str] = ()) -> "Table":
+        """Rename the ``wanted`` columns that are present to the wanted names, and keep the rest.
+
+        ``wanted`` maps names to units: ``""`` for one that is not known, ``"-"`` for a pure number.
+        A column named exactly as one of ``others``, such as an output ``K``, is never taken for ``k``.
+        """
+        keys = {column: self._keys(column) for column in self.frame.columns}
+        spoken_for = {*wanted, *others, *self.chosen}
+        renames: dict[str, str] = {}
+        for name, unit in wanted.items():
+            free = {c: spellings for c, spellings in keys.items() if c == name or c not in spoken_for}
+            column = name if name in self.chosen else self._column_for(name, unit, free)
+            if column is None:
+                continue
+            if column in renames:
+                raise InputError(
+                    f"Column {self._header(column)!r} of {self.source} could be {renames[column]} or {name}. "
+                    f'Say which with --column "{name}={column}", or rename it.'
+                )
+            self._check_unit(column, name, unit)
+            renames[column] = name
+        return self._renamed(renames)
+
+    def choose(self, columns: Mapping[str, str]) -> "Table":
+        """Return the table with each name supplied by the column given for it, as a header or a position."""
+        renames: dict[str, str] = {}
+        for name, header in columns.items():
+            by_position = header.isdecimal() and header not in self.frame
+            if by_position and 1 <= int(header) <= self.frame.shape[1]:
+                column = self.frame.columns[int(header) - 1]
+            else:
+                column = self.find(header)
+            if column in renames:
+                raise InputError(
+                    f"--column gives {header!r} for both {renames[column]} and {name}; keep one."
+                )
+            renames[column] = name
+        return self._renamed(renames)
+
+    def numbers(self, columns: Iterable[str]) -> np.ndarray:
+        """Return columns as a float array of shape (rows, columns), or name the cells that are not numbers."""
+        names = [name if name in self.frame else self.find(name) for name in columns]
+        values = np.empty((len(self.frame), len(names)))
+        for position, name in enumerate(names):
+            values[:, position] = read_numbers(self.frame[name].to_numpy())
+        bad = np.argwhere(~np.isfinite(values))
+        if not len(bad):
+            return values
+        problems = [
+            f"row {self.row_numbers[row]}, column "
+            + describe_cell(repr(self._header(names[position])), self.frame[names[position]].iloc[row])
+            for row, position in bad[:_CELLS_NAMED]
+        ]
+        more = f" There are {len(bad):,} such cells in all." if len(bad) > _CELLS_NAMED else ""
+        raise InputError(f"In {self.source}, {' In '.join(problems)}{more}")
+
+    def _header(self, column: str) -> str:
+        return self.headers.get(column, column)
+
+    def _keys(self, column: str) -> set[str]:
+        header = tidy(self._header(column))
+        return {name_key(column), name_key(header), name_key(split_header(header)[0])}
+
+    def _column_for(self, name: str, unit: str, keys: Mapping[str, set[str]]) -> str | None:
+        key = name_key(name)
+        found = [column for column, spellings in keys.items() if key in spellings]
+        if not found and unit_key(unit):
+            found = [column for column in keys if name_key(split_suffix(column)[0]) == key]
+        if len(name) <= _SYMBOL_LENGTH:
+            stems = {column: split_header(self._header(column))[0] for column in found}
+            if name in stems.values():
+                found = [c for c, stem in stems.items() if stem == name or stem.casefold() != name.casefold()]
+        if len(found) > 1:
+            raise self._two_headers(name, found)
+        return found[0] if found else None
+
+    def _check_unit(self, column: str, name: str, unit: str) -> None:
+        stated = self.units.get(column, "")
+        if not stated and name_key(column) != name_key(name):
+            stated = split_header(tidy(column))[1] or split_suffix(column)[1]
+        if self.ignore_units or not unit_key(stated) or unit_key(stated) == unit_key(unit):
+            return
+        if not unit_key(unit):
+            # Seismic coefficients are often headed "(g)", and brackets may hold a remark rather than a unit.
+            pure_number = bool(unit) or name.endswith("_ratio")
+            if not pure_number or not is_known_unit(stated) or stated == "g":
+                return
+        expected = f"in {unit}" if unit_key(unit) else "as a pure number"
+        raise InputError(
+            f"Column {self._header(column)!r} of {self.source} is in {stated}, but {name} is needed {expected}. "
+            "Convert the column, or pass --ignore-units to take its numbers as they are."
+        )
+
+    def _two_headers(self, name: str, columns: list[str]) -> InputError:
+        positions = [list(self.frame.columns).index(column) + 1 for column in columns]
+        headers = [self._header(column) for column in columns]
+        listed = " and ".join(f"{h!r} (column {p})" for h, p in zip(headers, positions, strict=True))
+        choice = headers[-1] if headers.count(headers[-1]) == 1 else positions[-1]
+        return InputError(
+            f"In {self.source}, the headers {listed} each match {name}. "
+            f'Choose one with --column NAME=HEADER, such as --column "{name}={choice}", or rename the other.'
+        )
+
+    def _renamed(self, renames: dict[str, str]) -> "Table":
+        chosen = frozenset(renames.values()) | (self.chosen - set(renames))
+        names = {column: renames.get(column, column) for column in self.frame.columns}
+        for column in names:
+            if column not in renames and column in renames.values():
+                names[column] = unused_name(f"{column}_unused", list(names.values()))
+        return replace(
+            self,
+            frame=self.frame.rename(columns=names),
+            units={names[column]: unit for column, unit in self.units.items() if column in names},
+            headers={name: self._header(column) for column, name in names.items()},
+            chosen=chosen,
+        )
