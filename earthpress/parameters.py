@@ -1,11 +1,13 @@
 """Declarations of inputs and outputs, and the reading of values against them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
+from earthpress.errors import InputError
 
 Value = float | str | bool
 
@@ -109,6 +111,17 @@ class Output:
 def as_cells(column: Any) -> np.ndarray:
     """Return a column or a single value as an array, without letting numpy turn a mixed list into text."""
     return np.asarray(column, dtype=object if isinstance(column, list | tuple | str) else None)
+
+
+def common_length(columns: Mapping[str, np.ndarray]) -> int:
+    """Return the number of rows in columns that may be mixed with single values."""
+    for name, column in columns.items():
+        if column.ndim > 1:
+            raise InputError(f"{name} has shape {column.shape}; give one value or a flat column of values.")
+    lengths = {name: len(column) for name, column in columns.items() if column.ndim}
+    if len(set(lengths.values())) > 1:
+        raise InputError(f"Input columns must be equally long, but their lengths are {lengths}.")
+    return next(iter(lengths.values()), 1)
 
 
 def read_numbers(cells: Sequence[Any] | np.ndarray) -> np.ndarray:

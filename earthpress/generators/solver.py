@@ -13,7 +13,7 @@ from earthpress import expressions
 from earthpress.errors import InputError, SolverError, unknown_name
 from earthpress.generators.cases import FAILED, INVALID, Cases
 from earthpress.generators.solution import Sketch, Solution
-from earthpress.parameters import Output, Parameter, Value, as_cells, describe_cell
+from earthpress.parameters import Output, Parameter, Value, as_cells, common_length, describe_cell
 
 
 @dataclass(frozen=True)
@@ -105,10 +105,7 @@ class Solver(ABC):
         Only a wrong set of names raises.
         """
         arrays = {name: as_cells(cells) for name, cells in columns.items()}
-        lengths = {name: len(array) for name, array in arrays.items() if array.ndim}
-        if len(set(lengths.values())) > 1:
-            raise InputError(f"Input columns must be equally long, but their lengths are {lengths}.")
-        cases = self._read(arrays, next(iter(lengths.values()), 1))
+        cases = self._read(arrays, common_length(arrays))
         indices = np.flatnonzero(cases.ok)
         results = {output.name: _empty_column(output, len(cases)) for output in self.outputs}
         if len(indices):

@@ -1,0 +1,100 @@
+"""The columns of a surrogate: what goes in, what comes out, and the rows it was measured on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from earthpress import expressions
+
+SPLITS = ("train", "test", "fresh")
+
+
+@dataclass(frozen=True)
+class Input:
+    """A raw input, with the range that the surrogate was trained on."""
+
+    name: str
+    low: float
+    high: float
+    unit: str = ""
+    meaning: str = ""
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.low <= self.high < math.inf:
+            raise ValueError(f"the range of {self.name} is not valid")
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The range, widened just enough that rounding in a conversion is not flagged."""
+        slack = 1e-9 * (self.high - self.low)
+        return self.low - slack, self.high + slack
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A named expression of columns; see ``earthpress.expressions``."""
+
+    name: str
+    text: str
+
+    def __post_init__(self) -> None:
+        expressions.parse(self.text)
+
+    @property
+    def tree(self) -> expressions.Node:
+        return expressions.parse(self.text)
+
+
+@dataclass(frozen=True)
+class Target:
+    """A predicted quantity.
+
+    If ``log`` is set, the form gives its natural logarithm. ``half_width`` is that of the 95 % interval
+    around the form's output, so for a log target the interval is y·exp(∓half_width). It is ``None``
+    where too few rows were available to size one. Relative errors divide by max(|y|, ``error_scale``),
+    which is above zero only for a target that comes near or passes through zero.
+    """
+
+    name: str
+    unit: str = ""
+    meaning: str = ""
+    log: bool = False
+    half_width: float | None = None
+    error_scale: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not all(0 <= value < math.inf for value in (self.half_width or 0, self.error_scale)):
+            raise ValueError(f"the interval or error scale of {self.name} is not valid")
+
+    def to_raw(self, learnt: np.ndarray) -> np.ndarray:
+        """Undo the transform."""
+        if not self.log:
+            return learnt
+        with np.errstate(over="ignore"):
+            return np.exp(learnt)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Data in raw units. ``split`` holds each row's index into ``SPLITS``."""
+
+    inputs: np.ndarray
+    targets: np.ndarray
+    split: np.ndarray
+
+    def __post_init__(self) -> None:
+        if not (self.inputs.ndim == self.targets.ndim == 2 and self.split.ndim == 1):
+            raise ValueError("the stored rows have the wrong number of axes")
+        if not len(self.inputs) == len(self.targets) == len(self.split):
+            raise ValueError("the stored rows differ in length")
+
+    def __len__(self) -> int:
+        return len(self.split)
+
+    def take(self, indices: np.ndarray) -> "Rows":
+        return Rows(self.inputs[indices], self.targets[indices], self.split[indices])
+
+    def of(self, *splits: str) -> "Rows":
+        """Return the rows of the named splits."""
+        return self.take(np.flatnonzero(np.isin(self.split, [SPLITS.index(split) for split in splits])))

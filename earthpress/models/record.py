@@ -1,0 +1,49 @@
+"""What a surrogate remembers about how it was made and how wrong it is."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+#: split -> target -> metric. Splits: train, test, overall, fresh (solver points), cv (cross-validated).
+#: Metrics: r2, mse, rmse, and in % mape, si, max_rel_error, p95_rel_error and, on unseen rows, coverage.
+#: r2 is None where the actual values do not vary.
+Errors = dict[str, dict[str, dict[str, float | None]]]
+
+
+@dataclass(frozen=True)
+class Record:
+    """Plain JSON data. Any part may be empty."""
+
+    #: One line on where the model comes from, such as "study hunchback" or "table piles.csv".
+    source: str = ""
+    #: The release that trained it.
+    earthpress_version: str = ""
+    #: The regressor ("bayesian", "xgboost", ...) and the settings it was fitted with.
+    regressor: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    #: The solver's name and version, and the study as written, if there is one.
+    solver: str = ""
+    solver_version: str = ""
+    study: dict[str, Any] = field(default_factory=dict)
+    #: Rows in each split.
+    row_counts: dict[str, int] = field(default_factory=dict)
+    errors: Errors = field(default_factory=dict)
+    #: The errors of every model trained beside this one, itself included, by name.
+    comparison: dict[str, Errors] = field(default_factory=dict)
+    #: The name of the model that was chosen, and a sentence on how.
+    best: str = ""
+    choice: str = ""
+    #: Series of equal length, one value an iteration: "iteration", "train_mse" (of standardised targets) and,
+    #: for a Bayesian network, "log_evidence" and "effective_parameters".
+    history: dict[str, list[float]] = field(default_factory=dict)
+    #: Rows left out of training: {"reason": a typical message, "count": how many}.
+    failed_rows: list[dict[str, Any]] = field(default_factory=list)
+    #: "tolerance" and "achieved" (in %, on fresh points), "percentile", "met", "solves", and "rounds":
+    #: a list of {"solves", "hidden", "error"}.
+    refinement: dict[str, Any] = field(default_factory=dict)
+    #: Reservations that a user of the model should read.
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def honest_split(self) -> str | None:
+        """The split whose errors are quoted: the most independent one there is."""
+        return next((split for split in ("fresh", "cv", "test") if split in self.errors), None)

@@ -1,0 +1,1 @@
+"""scikit-learn estimators that each leave a plain-array form behind."""

@@ -1,0 +1,187 @@
+"""The Bayesian-regularised tanh network as a scikit-learn estimator."""
+
+import copy
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from joblib import Parallel, delayed
+from sklearn.utils import check_random_state
+
+from earthpress.errors import EarthpressWarning, InputError
+from earthpress.models.forms import TanhNetwork
+from earthpress.models.regressors import evidence
+from earthpress.models.regressors.base import FormRegressor, leave_out_residuals, one_thread
+from earthpress.models.regressors.tanh_problem import Scaling, TanhProblem
+
+
+class BayesianNetwork(FormRegressor):
+    """One tanh layer, trained by Levenberg-Marquardt with its regularisation set by the evidence.
+
+    Parameters
+    ----------
+    hidden : int
+        Hidden neurons. Choose it by cross-validation; the evidence prefers too few.
+    restarts : int
+        Random starts. The one with the highest evidence is kept.
+    random_state : int, RandomState or None
+    average : bool
+        Keep the mean of all starts instead, which is one network of ``hidden * restarts`` neurons.
+    per_input_priors : bool
+        Give each input's weights their own prior, so that irrelevant inputs are switched off.
+    max_iter : int
+        Most iterations of one start.
+    n_jobs : int or None
+        Threads that share the starts. The result does not depend on it.
+
+    Attributes
+    ----------
+    effective_parameters_ : float
+        How many of the ``n_weights_`` weights of one start the data determines.
+    noise_std_ : (k,) array
+        Estimated noise of each output, in its own units.
+    log_evidence_, n_iter_, history_
+        Of the best start.
+    """
+
+    def __init__(
+        self,
+        hidden: int = 5,
+        restarts: int = 5,
+        random_state: Any = None,
+        *,
+        average: bool = False,
+        per_input_priors: bool = False,
+        max_iter: int = 300,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.hidden = hidden
+        self.restarts = restarts
+        self.random_state = random_state
+        self.average = average
+        self.per_input_priors = per_input_priors
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any, start: TanhNetwork | None = None) -> Self:
+        """Fit, from random weights or from the network ``start``.
+
+        A ``start`` narrower than ``hidden`` gains new neurons, which differ between restarts. With
+        ``average``, a ``start`` of ``hidden * restarts`` neurons is taken apart into its members.
+        """
+        inputs, targets = self._prepare(X, y)
+        with one_thread():
+            self.form_ = self._fit_form(inputs, targets, start)
+        return self
+
+    def predict(self, X: Any, return_std: bool = False) -> Any:
+        """Predict, with the Laplace standard deviation if asked. That is a guide, not a calibrated interval."""
+        mean = super().predict(X)
+        if not return_std:
+            return mean
+        inputs = self._checked(X)
+        problem = self._scaling.problem(inputs, np.zeros((len(inputs), self.form_.size("k"))), self.hidden)
+        kept = [self._posteriors[index] for index in self._kept()]
+        within = np.mean([1 / start.beta + start.variances(problem) for start in kept], axis=0)
+        between = np.var([problem.at(start.weights).residuals.T for start in kept], axis=0)
+        return mean, self._like_targets(np.sqrt(within + between) * self._scaling.output_scale)
+
+    def with_average(self, average: bool) -> Self:
+        """Return this fit as it would be with the other ``average`` setting, without training again."""
+        other = copy.copy(self)
+        other.average = average
+        other.form_ = other._combine()
+        return other
+
+    def _fit_form(
+        self, inputs: np.ndarray, targets: np.ndarray, start: TanhNetwork | None = None
+    ) -> TanhNetwork:
+        self._require_counts("hidden", "restarts", "max_iter")
+        self._scaling = Scaling.of(inputs, targets)
+        problem = self._scaling.problem(inputs, targets, self.hidden)
+        starts = random_starts(problem, self.random_state, self.restarts)
+        if start is not None:
+            starts = self._warm_starts(problem, start, starts)
+        self._posteriors = Parallel(self.n_jobs, prefer="threads")(
+            delayed(evidence.train)(problem, weights, self.max_iter, self.per_input_priors, start is not None)
+            for weights in starts
+        )
+        self.starts_ = [self._scaling.form(*problem.split(start.weights)) for start in self._posteriors]
+        self._leave_out = [
+            leave_out_residuals(
+                inputs, form.evaluate(inputs) - targets, start.beta * start.variances(problem)
+            )
+            for form, start in zip(self.starts_, self._posteriors, strict=True)
+        ]
+        best = self._posteriors[self._best()]
+        self.n_weights_ = problem.size
+        self.effective_parameters_ = float(best.gamma.sum())
+        self.noise_std_ = self._scaling.output_scale / np.sqrt(best.beta)
+        self.log_evidence_ = best.log_evidence
+        self.history_ = best.history
+        self.n_iter_ = max(len(best.history["iteration"]) - 1, 1)
+        self._interpolates = bool(best.gamma.max() > 0.9 * problem.rows)
+        self._warn(problem)
+        return self._combine()
+
+    def _best(self) -> int:
+        return int(np.argmax([start.log_evidence for start in self._posteriors]))
+
+    def _kept(self) -> list[int]:
+        return list(range(len(self._posteriors))) if self.average else [self._best()]
+
+    def _combine(self) -> TanhNetwork:
+        kept = self._kept()
+        leave_out = np.mean([self._leave_out[index] for index in kept], axis=0)
+        self.leave_out_residuals_ = None if self._interpolates else leave_out
+        forms = [self.starts_[index] for index in kept]
+        return TanhNetwork(
+            **forms[0].arrays()
+            | {
+                "hidden_weights": np.vstack([form.hidden_weights for form in forms]),
+                "hidden_bias": np.concatenate([form.hidden_bias for form in forms]),
+                "output_weights": np.hstack([form.output_weights for form in forms]) / len(forms),
+                "output_bias": np.mean([form.output_bias for form in forms], axis=0),
+            }
+        )
+
+    def _warm_starts(
+        self, problem: TanhProblem, start: TanhNetwork, fresh: list[np.ndarray]
+    ) -> list[np.ndarray]:
+        if (start.size("d"), start.size("k")) != (self.n_features_in_, problem.outputs):
+            raise InputError("The starting network has other inputs or outputs than this data.")
+        W, V = self._scaling.layers(start)
+        if self.average and len(W) == self.hidden * self.restarts:
+            members = np.split(np.arange(len(W)), self.restarts)
+            return [_member_weights(problem, W[neurons]) for neurons in members]
+        if len(W) > self.hidden:
+            raise InputError(
+                f"hidden = {self.hidden} is narrower than the start's {len(W)} neurons; raise it."
+            )
+        for weights in fresh:
+            new_W, new_V = problem.split(weights)
+            new_V *= 1e-6  # new neurons start almost silent, so the start's accuracy is kept
+            new_W[: len(W)], new_V[:, : len(W)], new_V[:, -1] = W, V[:, :-1], V[:, -1]
+        return fresh if len(W) < self.hidden else fresh[:1]
+
+    def _warn(self, problem: TanhProblem) -> None:
+        count = f"{self.effective_parameters_:.1f} effective parameters"
+        if self._interpolates:
+            message = f"The network uses {count} on {problem.rows} rows and may be fitting noise; add rows."
+            warnings.warn(message, EarthpressWarning, stacklevel=4)
+        elif self.effective_parameters_ < 1 and problem.y.any():
+            message = f"The network learned nothing ({count}): these inputs do not explain the targets."
+            warnings.warn(message, EarthpressWarning, stacklevel=4)
+
+
+def random_starts(problem: TanhProblem, random_state: Any, count: int) -> list[np.ndarray]:
+    """Return starting weights. The first is the same whatever the count, and for every algorithm."""
+    generator = np.random.default_rng(check_random_state(random_state).randint(2**31))
+    return [problem.random_start(generator) for _ in range(count)]
+
+
+def _member_weights(problem: TanhProblem, W: np.ndarray) -> np.ndarray:
+    """Return weights with the hidden layer W and the output layer that best fits it."""
+    weights = np.concatenate([W.ravel(), np.zeros(problem.size - W.size)])
+    problem.split(weights)[1][:] = np.linalg.lstsq(problem.at(weights).z.T, problem.y.T, rcond=1e-7)[0].T
+    return weights

@@ -1,0 +1,1 @@
+"""Splits, tuning, comparison, metrics, intervals and refinement."""
