@@ -14,6 +14,8 @@ from earthpress.generators.wall_problem import ROUND_OFF, WallProblem, check_ang
 
 #: A slip plane parallel to the ground never reaches it; draw this many wall lengths of it.
 _LONGEST_DRAWN = 8.0
+#: Degrees of turn of the principal stresses past which Coulomb's error can exceed about 10 %.
+_SAFE_TURN = 25.0
 
 
 class Rankine(Solver):
@@ -90,53 +92,49 @@ class Coulomb(Solver):
 
     def compute(self, cases: Cases) -> Mapping[str, np.ndarray]:
         problem = WallProblem.of(cases.columns)
-        friction, wall_friction, slope, wall = (
-            problem.friction,
-            problem.wall_friction,
-            problem.slope,
-            problem.wall,
-        )
-        wedge = np.sqrt(np.cos(wall - wall_friction) * np.cos(wall - slope))
-        rough = np.sqrt(np.sin(friction + wall_friction) * np.sin(friction + slope))
-        passive = cases["state"] == "passive"
-        # The textbook passive form is 0/0 at wall_angle + phi = 90 deg; this equal one is not.
-        top = np.where(passive, wedge + rough, np.cos(wall + friction))
-        bottom = np.where(passive, np.cos(friction + wall_friction + slope - wall), wedge + rough)
-        stress = np.cos(wall_friction) * np.cos(wall - slope) * (top / bottom) ** 2
+        lengths = np.cos(problem.wall_friction) * np.cos(problem.wall - problem.slope)
         _warn_where_unsafe(cases, problem)
-        return problem.coefficients(stress)
+        return problem.coefficients(lengths * _wedge_factor(problem) ** 2)
 
     def sketch(self, solution: Solution) -> Sketch:
         return wall_sketch(solution, _slip_plane(WallProblem.of(solution.inputs)))
 
 
+def _wedge_factor(problem: WallProblem) -> np.ndarray:
+    """Return the term that is squared in Coulomb's formula."""
+    f, d, slope, wall = problem.friction, problem.wall_friction, problem.slope, problem.wall
+    roots = np.sqrt(np.cos(wall - d) * np.cos(wall - slope)) + np.sqrt(np.sin(f + d) * np.sin(f + slope))
+    # The textbook passive form is 0/0 at wall_angle + phi = 90 deg; this equal one is not.
+    return np.where(f > 0, roots, np.cos(wall + f)) / np.where(f > 0, np.cos(f + d + slope - wall), roots)
+
+
 def _warn_where_unsafe(cases: Cases, problem: WallProblem) -> None:
+    passive = cases["state"] == "passive"
+    rough = passive & (cases["delta"] > cases["phi"] / 3 + ROUND_OFF)
     cases.warn(
-        (cases["state"] == "passive") & (cases["delta"] > cases["phi"] / 3 + ROUND_OFF),
+        rough,
         "Coulomb's passive value is unsafe (too high) for delta > phi/3, because the real failure surface "
         "is curved. Use stress-field instead.",
+    )
+    # Slopes, leaning walls and negative friction bend the surface as much as a rough wall does.
+    turn = np.degrees(np.where(passive, np.abs(problem.mismatch), problem.mismatch))
+    cases.warn(
+        (turn > _SAFE_TURN) & ~rough & (cases["phi"] > 0),
+        "A plane wedge fits this case poorly, so Coulomb's value can be unsafe by 10 % or more. "
+        "Use stress-field instead.",
     )
 
 
 def _slip_plane(problem: WallProblem) -> np.ndarray:
     """Return the two ends of the critical plane, for a wall of unit height."""
-    friction, wall_friction, slope, wall = (
-        problem.friction,
-        problem.wall_friction,
-        problem.slope,
-        problem.wall,
-    )
-    if friction == 0:  # every plane has the same thrust; take the limit for small phi
-        rise = np.pi / 4 + wall / 2
-    else:
-        # Poncelet's construction gives the plane's rise above the ground line.
-        opening = np.cos(wall - slope) * np.sin(friction + wall_friction)
-        closing = np.cos(wall - wall_friction) * np.sin(friction + slope)
-        total = friction + wall_friction + slope - wall
-        near, far = np.sqrt(np.abs(closing)), np.sqrt(np.abs(opening))
-        if near + far == 0:  # Rankine's state with the wall as one slip plane
-            near = far = 1.0
-        rise = np.arctan2(near * np.cos(total), far + np.sign(friction) * near * np.sin(total))
-    foot = ray(wall + problem.turn, 1 / np.cos(wall + problem.turn))
-    length = np.cos(wall - slope) / max(np.sin(rise), np.cos(wall - slope) / _LONGEST_DRAWN)
-    return np.array([foot, foot + ray(np.pi / 2 + slope + problem.turn + rise, length * np.hypot(*foot))])
+    lean = problem.slope - problem.wall
+    steep = np.sqrt(np.abs(np.sin(problem.friction + problem.slope)))
+    flat = np.sqrt(np.abs(np.sin(problem.friction + problem.wall_friction)))
+    if steep + flat == 0:  # every plane has the same thrust
+        steep = flat = 1.0
+    run = steep * np.sin(lean) + flat * _wedge_factor(problem)
+    rise = np.arctan2(steep * np.cos(lean), run)  # above the ground line
+    wall_angle = problem.wall + problem.turn
+    foot = ray(wall_angle, 1 / np.cos(wall_angle))
+    length = 1 / max(np.sin(rise) / np.cos(lean), 1 / _LONGEST_DRAWN) / np.cos(wall_angle)
+    return np.array([foot, foot + ray(np.pi / 2 + problem.slope + problem.turn + rise, length)])

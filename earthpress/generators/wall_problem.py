@@ -42,6 +42,21 @@ class WallProblem:
             sign * phi, sign * np.clip(delta, -phi, phi), slope, wall - turn, turn, np.hypot(kh, weight)
         )
 
+    @property
+    def wall_psi(self) -> Any:
+        """The angle from the wall to the major (passive) or minor (active) principal stress on it."""
+        return (np.pi - self.wall_friction - _mohr_angle(self.wall_friction, self.friction)) / 2
+
+    @property
+    def rankine_direction(self) -> Any:
+        """The same stress under the ground, from the downward vertical."""
+        return (np.pi + self.slope + _mohr_angle(self.slope, self.friction)) / 2
+
+    @property
+    def mismatch(self) -> Any:
+        """How far the principal stresses turn between the ground and the wall."""
+        return self.wall_psi + self.wall - self.rankine_direction
+
     def coefficients(self, wall_stress: np.ndarray) -> dict[str, np.ndarray]:
         """Return the K outputs from the normal stress on the wall over (body force × distance along it)."""
         wall_angle = self.wall + self.turn
@@ -49,6 +64,12 @@ class WallProblem:
         resultant = normal / np.cos(self.wall_friction)
         horizontal = resultant * np.cos(wall_angle - self.wall_friction)
         return {"K": resultant, "K_normal": normal, "K_horizontal": horizontal}
+
+
+def _mohr_angle(obliquity: Any, friction: Any) -> Any:
+    """Return asin(sin obliquity / sin friction), in a form that keeps its digits near ±90 degrees."""
+    room = np.abs(np.sin(friction + obliquity) * np.sin(friction - obliquity))
+    return np.arctan2(np.sign(friction) * np.sin(obliquity), np.sqrt(room))
 
 
 def check_angles(cases: Cases) -> None:

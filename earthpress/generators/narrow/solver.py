@@ -55,7 +55,7 @@ class Narrow(Solver):
         for index in np.flatnonzero((upper + lower > 1) & cases.ok).tolist():
             case = cases.row(index)
             problem = (
-                f"the slip surface reaches the ground (h_lower = {lower[index]:.3g}): the backfill is not narrow"
+                "the slip surface reaches the ground, so the backfill is not narrow"
                 if lower[index] > 1
                 else f"the upper and lower zones overlap (together {upper[index] + lower[index]:.4g} H)"
             )

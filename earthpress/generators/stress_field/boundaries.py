@@ -25,18 +25,17 @@ class Boundaries:
     ground: float  #: θ of the ground
     wall_psi: float
     rankine_direction: float  #: ψ + θ, which is constant in the Rankine zone
+    mismatch: float  #: ψ + θ at the wall, less that in the Rankine zone
 
     @classmethod
     def of(cls, problem: WallProblem) -> "Boundaries":
-        friction, wall_friction, slope = (
-            float(angle) for angle in (problem.friction, problem.wall_friction, problem.slope)
-        )
         return cls(
-            friction=friction,
+            friction=float(problem.friction),
             wall=float(problem.wall),
-            ground=math.pi / 2 + slope,
-            wall_psi=(math.pi - wall_friction - _mohr_angle(wall_friction, friction)) / 2,
-            rankine_direction=(math.pi + slope + _mohr_angle(slope, friction)) / 2,
+            ground=math.pi / 2 + float(problem.slope),
+            wall_psi=float(problem.wall_psi),
+            rankine_direction=float(problem.rankine_direction),
+            mismatch=float(problem.mismatch),
         )
 
     @property
@@ -50,14 +49,11 @@ class Boundaries:
         return self.rankine_direction - self.mu
 
     @property
-    def mismatch(self) -> float:
-        """How far the principal directions at the wall are turned from those under the ground."""
-        return self.wall_psi + self.wall - self.rankine_direction
-
-    @property
     def regime(self) -> str:
-        if abs(self.mismatch) < _SAME or abs(self.wall_psi - self.joining_psi(self.wall)) < _SAME < (
-            self.wall - self.characteristic
+        # A wall inside the Rankine zone has a second ψ with the same traction.
+        inside = self.wall > self.characteristic + _SAME
+        if abs(self.mismatch) < _SAME or (
+            inside and abs(self.wall_psi - self.joining_psi(self.wall)) < _SAME
         ):
             return "rankine"
         if self.mismatch > 0:
@@ -84,9 +80,3 @@ class Boundaries:
     def hoop_stress(self, chi: float, psi: float) -> float:
         """Return the stress normal to a ray, over (body force × radius)."""
         return chi * (1 - math.sin(self.friction) * math.cos(2 * psi))
-
-
-def _mohr_angle(obliquity: float, friction: float) -> float:
-    """Return asin(sin obliquity / sin friction), in a form that keeps its digits near ±90 degrees."""
-    room = math.sin(friction + obliquity) * math.sin(friction - obliquity)
-    return math.atan2(math.copysign(1, friction) * math.sin(obliquity), math.sqrt(max(room, 0.0)))

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from earthpress.errors import InputError, SolverError
+from earthpress.errors import InputError
 from earthpress.generators.stress_field.boundaries import Boundaries
-from earthpress.generators.stress_field.wall_stress import MARGIN, TOLERANCE, find_start
+from earthpress.generators.stress_field.wall_stress import path_from_wall
 from earthpress.generators.wall_problem import WallProblem, ray
 
-_MOST_POINTS = 50_000
 _RANKINE_POINTS = 400
 #: A slip line parallel to the ground never reaches it; follow it for this many wall lengths.
 _LONGEST_SLIP_LINE = 8.0
@@ -99,7 +98,7 @@ class Field:
     @cached_property
     def _rays(self) -> _Rays:
         boundaries, turn = self._boundaries, float(self._problem.turn)
-        path = np.empty((0, 3)) if boundaries.regime == "rankine" else _path_from_wall(boundaries)
+        path = np.empty((0, 3)) if boundaries.regime == "rankine" else path_from_wall(boundaries)
         start = path[-1, 0] if len(path) else boundaries.wall
         if boundaries.regime == "no_rankine":
             zone = np.array([boundaries.ground])
@@ -112,24 +111,3 @@ class Field:
             psi=np.concatenate([path[:, 2], boundaries.rankine_direction - zone]),
             edge=edge.get(boundaries.regime),
         )
-
-
-def _path_from_wall(boundaries: Boundaries) -> np.ndarray:
-    """Return rows of (θ, ln χ, ψ) from the wall to the Rankine zone."""
-    from earthpress.generators.stress_field.shooting import shoot  # loads numba
-
-    path = np.empty((_MOST_POINTS, 3))
-    # Near delta = -phi all paths leave one rest point, and round-off cannot tell them apart there.
-    # Starting a little further from it can; the field is then off by about that margin.
-    for margin in (MARGIN, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3):
-        log_chi, psi, residual = find_start(boundaries, TOLERANCE / 1000, margin)
-        if math.isnan(residual):
-            continue
-        path[0] = start = boundaries.wall, log_chi, psi
-        residual, count = shoot(boundaries.soil, start, TOLERANCE / 1000, path[1:])
-        if abs(residual) <= max(1e-6, margin):
-            return path[: count + 1].copy()
-    raise SolverError(
-        "The thrust of this case is accurate, but its interior field cannot be resolved. "
-        "Move delta a little away from -phi to see the field."
-    )

@@ -2,13 +2,22 @@
 
 import math
 
+import numpy as np
+
 from earthpress.errors import SolverError
 from earthpress.generators.stress_field.boundaries import Boundaries
 
 #: The error allowed in one step of the march. It leaves K within about 1e-8.
 TOLERANCE = 1e-10
-#: How far ψ starts inside its range, whose ends are rest points of the march.
-MARGIN = 1e-9
+#: How far ψ starts inside its range, whose ends are rest points of the march. Near delta = -phi all paths
+#: leave one such point, and only a wider margin tells them apart; the field is then off by about that much.
+_MARGINS = (1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
+_PATH_TOLERANCE = 1e-13
+_MOST_POINTS = 50_000
+_NO_FIELD = (
+    "No self-similar stress field joins this wall to this ground. That can happen with negative wall friction "
+    "on a leaning wall or in an earthquake, and under a deep overhang. Use fela, which assumes no field."
+)
 
 
 def wall_stress(boundaries: Boundaries, tolerance: float = TOLERANCE) -> float:
@@ -18,17 +27,32 @@ def wall_stress(boundaries: Boundaries, tolerance: float = TOLERANCE) -> float:
         return boundaries.hoop_stress(
             float(boundaries.rankine_chi(wall)), boundaries.rankine_direction - wall
         )
-    log_chi, _, residual = find_start(boundaries, tolerance, MARGIN)
-    if not (abs(residual) <= max(1e-6, 1000 * tolerance) or _is_saturated(boundaries, log_chi)):
-        raise SolverError(
-            "No self-similar stress field joins this wall to this ground, as can happen behind a leaning "
-            "wall or in a strong earthquake. "
-            "Use fela, which makes no assumption about the field."
-        )
+    log_chi, _, residual = _find_start(boundaries, tolerance, _MARGINS[0])
+    if not abs(residual) <= max(1e-6, 1000 * tolerance):
+        if not _is_saturated(boundaries, log_chi):
+            raise SolverError(_NO_FIELD)
+        # The residual is a step here even if no field exists, and K is safe only if one does.
+        path_from_wall(boundaries)
     return boundaries.hoop_stress(math.exp(log_chi), boundaries.wall_psi)
 
 
-def find_start(boundaries: Boundaries, tolerance: float, margin: float) -> tuple[float, float, float]:
+def path_from_wall(boundaries: Boundaries) -> np.ndarray:
+    """Return rows of (θ, ln χ, ψ) from the wall to the Rankine zone."""
+    from earthpress.generators.stress_field.shooting import shoot  # loads numba
+
+    path = np.empty((_MOST_POINTS, 3))
+    for margin in _MARGINS:
+        log_chi, psi, residual = _find_start(boundaries, _PATH_TOLERANCE, margin)
+        if math.isnan(residual):
+            continue
+        path[0] = start = boundaries.wall, log_chi, psi
+        residual, count = shoot(boundaries.soil, start, _PATH_TOLERANCE, path[1:])
+        if abs(residual) <= max(1e-6, margin):
+            return path[: count + 1].copy()
+    raise SolverError(_NO_FIELD)
+
+
+def _find_start(boundaries: Boundaries, tolerance: float, margin: float) -> tuple[float, float, float]:
     """Return ln χ and ψ at the wall for the path that ends on the Rankine zone, and its residual."""
     from earthpress.generators.stress_field.shooting import find_wall_stress  # loads numba
 
