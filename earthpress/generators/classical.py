@@ -10,7 +10,15 @@ from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.generators.solver import Solver
-from earthpress.generators.wall_problem import ROUND_OFF, WallProblem, check_angles, ray, wall_sketch
+from earthpress.generators.wall_problem import (
+    BETA,
+    DELTA,
+    ROUND_OFF,
+    WallProblem,
+    check_angles,
+    ray,
+    wall_sketch,
+)
 
 #: A slip plane parallel to the ground never reaches it; draw this many wall lengths of it.
 _LONGEST_DRAWN = 8.0
@@ -23,7 +31,7 @@ class Rankine(Solver):
 
     name = "rankine"
     summary = "Rankine's coefficient for a vertical wall; the thrust is parallel to the ground"
-    inputs = (common.STATE, replace(common.PHI, low_open=False), common.BETA)
+    inputs = (common.STATE, replace(common.PHI, low_open=False), BETA)
     outputs = (common.K, common.K_NORMAL, common.K_HORIZONTAL)
     stand_ins = (common.BETA_RATIO,)
     conversions = common.ratio_conversions("beta")
@@ -57,7 +65,7 @@ class Coulomb(Solver):
 
     name = "coulomb"
     summary = "Coulomb's plane wedge; Mononobe-Okabe when kh or kv is given"
-    inputs = (*Rankine.inputs[:2], common.DELTA, common.BETA, common.WALL_ANGLE, common.KH, common.KV)
+    inputs = (*Rankine.inputs[:2], DELTA, BETA, common.WALL_ANGLE, common.KH, common.KV)
     outputs = Rankine.outputs
     stand_ins = (common.DELTA_RATIO, common.BETA_RATIO)
     conversions = common.ratio_conversions("delta", "beta")

@@ -5,16 +5,19 @@ reversed. An earthquake only turns and scales gravity, so it is the static probl
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
 from earthpress.generators.solution import Sketch, Solution
 
 #: Degrees by which round-off may carry an angle past the edge of its range.
 ROUND_OFF = 1e-9
+
+DELTA, BETA = (replace(each, meaning=f"{each.meaning}; within ±phi") for each in (common.DELTA, common.BETA))
 
 
 @dataclass(frozen=True)

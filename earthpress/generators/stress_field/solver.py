@@ -15,7 +15,7 @@ from earthpress.generators.solver import Answer, RowSolver
 from earthpress.generators.stress_field.boundaries import Boundaries
 from earthpress.generators.stress_field.field import Field
 from earthpress.generators.stress_field.wall_stress import wall_stress
-from earthpress.generators.wall_problem import WallProblem, check_angles, wall_sketch
+from earthpress.generators.wall_problem import BETA, DELTA, WallProblem, check_angles, wall_sketch
 from earthpress.parameters import Output
 
 _ONLY_A_BOUND = (
@@ -35,8 +35,8 @@ class StressField(RowSolver):
     inputs = (
         common.STATE,
         replace(common.PHI, low=0.1, low_open=False),
-        common.DELTA,
-        common.BETA,
+        DELTA,
+        BETA,
         common.WALL_ANGLE,
         common.KH,
         common.KV,

@@ -15,8 +15,8 @@ _MARGINS = (1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
 _PATH_TOLERANCE = 1e-13
 _MOST_POINTS = 50_000
 _NO_FIELD = (
-    "No self-similar stress field joins this wall to this ground. That can happen with negative wall friction "
-    "on a leaning wall or in an earthquake, and under a deep overhang. Use fela, which assumes no field."
+    "No self-similar stress field joins this wall to this ground. That can happen with negative wall "
+    "friction on a leaning wall or in an earthquake, and under a deep overhang. Use fela instead."
 )
 
 

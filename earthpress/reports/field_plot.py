@@ -1,0 +1,93 @@
+"""The stress field behind the wall: principal-stress trajectories, and χ and ψ against θ."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from earthpress.generators import Sketch, Solution, get_solver
+from earthpress.generators.stress_field.field import Field
+from earthpress.generators.wall_problem import ray
+from earthpress.reports.style import PALETTE, new_figure
+from earthpress.reports.wall_plot import case_title, draw_section
+
+_EDGE_STYLE = {"color": "black", "linestyle": "--", "linewidth": 1.2}
+
+
+def plot_field(solution: Solution) -> Figure:
+    """Draw the field of a ``stress-field`` solution."""
+    field: Field = solution.details
+    figure = new_figure(10.0, 5.6)
+    panels = figure.subplot_mosaic([["section", "chi"], ["section", "psi"]], width_ratios=[1.9, 1])
+    section, passive = panels["section"], solution.inputs["state"] == "passive"
+    sketch = get_solver(solution.solver).sketch(solution)
+    _frame(section, sketch)
+    draw_section(section, sketch)
+    for turn, is_major in ((0.0, passive), (np.pi / 2, not passive)):
+        _draw_trajectories(section, field, turn, is_major)
+
+    followed = "major" if passive else "minor"
+    for name, values, label in (
+        ("chi", field.chi, "χ: mean stress / γr"),
+        ("psi", field.psi, f"ψ: ray to {followed} axis [deg]"),
+    ):
+        panels[name].plot(field.theta, values, color="black")
+        panels[name].set_ylabel(label)
+        panels[name].grid(alpha=0.3)
+    panels["psi"].set_xlabel("θ: ray from the vertical [deg]")
+    if field.singular_line is not None:
+        kind = "stress discontinuity" if solution["regime"] == "discontinuity" else "edge of the Rankine zone"
+        line = ray(np.radians(field.singular_line), np.array([0.0, 100.0]))
+        section.plot(*line.T, label=f"{kind}, θ = {field.singular_line:.1f}°", zorder=5, **_EDGE_STYLE)
+        for name in ("chi", "psi"):
+            panels[name].axvline(field.singular_line, **_EDGE_STYLE)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    figure.suptitle(case_title(solution), fontsize="medium")
+    return figure
+
+
+def _frame(axes: Axes, sketch: Sketch) -> None:
+    left = sketch.wall[:, 0].min() - 0.15
+    right = max(min(sketch.ground[-1, 0], 3.5), sketch.wall[-1, 0] + 0.5, 1.6)
+    slip = sketch.failure_surfaces[0]
+    ground_level = np.clip(right * sketch.ground[-1, 1] / sketch.ground[-1, 0], -right, right)
+    bottom = min(slip[slip[:, 0] <= right, 1].min(), ground_level) - 0.25
+    top = max(ground_level, 0) + 0.1
+    axes.set(xlim=(left, right), ylim=(min(bottom, top - 0.7 * (right - left)), top), aspect="equal")
+
+
+def _draw_trajectories(axes: Axes, field: Field, turn: float, is_major: bool) -> None:
+    """Draw the lines that follow one principal stress, spaced evenly along a ray that they cross."""
+    rays, direction = np.radians(field.theta), np.radians(field.psi + field.theta) + turn
+
+    def heading(points: np.ndarray) -> np.ndarray:
+        return ray(np.interp(np.arctan2(points[:, 0], -points[:, 1]), rays, direction))
+
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    size = np.hypot(right - left, top - bottom)
+    # Every line leaves the soil through the wall or the ground, if at all; start on both, and on the ray
+    # that the lines cross most squarely, and skip the starts that lie close to a line already drawn.
+    squarest = rays[np.argmax(np.abs(np.sin(direction - rays)))]
+    spacing = size / 20
+    radii = spacing * np.arange(1, 41)
+    starts = np.vstack([ray(angle, radii) for angle in (squarest, rays[0], rays[-1], rays[[0, -1]].mean())])
+    halves = []
+    for step in (-size / 300, size / 300):
+        half = [starts]
+        for _ in range(600):
+            half.append(half[-1] + step * heading(half[-1] + step / 2 * heading(half[-1])))
+        points = np.array(half)
+        theta = np.arctan2(points[..., 0], -points[..., 1])
+        outside = (theta < rays[0] - 1e-9) | (theta > rays[-1] + 1e-9)
+        points[np.logical_or.accumulate(outside)] = np.nan
+        halves.append(points)
+    lines = np.concatenate([halves[0][::-1], halves[1]]).swapaxes(0, 1)
+
+    drawn: list[np.ndarray] = []
+    for start, line in zip(starts, lines, strict=True):
+        line = line[~np.isnan(line[:, 0])]
+        if len(line) > 2 and all(np.hypot(*(other - start).T).min() > 0.7 * spacing for other in drawn):
+            drawn.append(line)
+    colour, width, name = (PALETTE[0], 1.1, "major") if is_major else (PALETTE[2], 0.6, "minor")
+    collection = LineCollection(drawn, colors=colour, linewidths=width, label=f"{name} principal stress")
+    axes.add_collection(collection, autolim=False)
