@@ -1,9 +1,12 @@
 """The stress field behind the wall: principal-stress trajectories, and χ and ψ against θ."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from scipy.spatial import KDTree
 
 from earthpress.generators import Sketch, Solution, get_solver
 from earthpress.generators.stress_field.field import Field
@@ -11,7 +14,7 @@ from earthpress.generators.wall_problem import ray
 from earthpress.reports.style import PALETTE, new_figure
 from earthpress.reports.wall_plot import case_title, draw_section
 
-_EDGE_STYLE = {"color": "black", "linestyle": "--", "linewidth": 1.2}
+_EDGE_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.2}
 
 
 def plot_field(solution: Solution) -> Figure:
@@ -57,37 +60,39 @@ def _frame(axes: Axes, sketch: Sketch) -> None:
 
 
 def _draw_trajectories(axes: Axes, field: Field, turn: float, is_major: bool) -> None:
-    """Draw the lines that follow one principal stress, spaced evenly along a ray that they cross."""
+    """Draw lines that follow one principal stress, leaving out those that would crowd the picture."""
+    corner, far_corner = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    size = np.hypot(*(far_corner - corner))
+    drawn: list[np.ndarray] = []
+    crowd = KDTree(np.empty((0, 2)))
+    for line in _trace(field, turn, size):
+        seen = line[((line >= corner) & (line <= far_corner)).all(axis=1)]
+        if len(seen) > 2 and np.median(crowd.query(seen)[0]) > size / 26:
+            drawn.append(line)
+            crowd = KDTree(np.vstack(drawn))
+    colour, width, name = (PALETTE[0], 1.1, "major") if is_major else (PALETTE[2], 0.6, "minor")
+    collection = LineCollection(drawn, colors=colour, linewidths=width, label=f"{name} principal stress")
+    axes.add_collection(collection, autolim=False)
+
+
+def _trace(field: Field, turn: float, size: float) -> list[np.ndarray]:
+    """Follow a principal direction both ways from many starts, until it leaves the soil."""
     rays, direction = np.radians(field.theta), np.radians(field.psi + field.theta) + turn
 
     def heading(points: np.ndarray) -> np.ndarray:
         return ray(np.interp(np.arctan2(points[:, 0], -points[:, 1]), rays, direction))
 
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    size = np.hypot(right - left, top - bottom)
-    # Every line leaves the soil through the wall or the ground, if at all; start on both, and on the ray
-    # that the lines cross most squarely, and skip the starts that lie close to a line already drawn.
     squarest = rays[np.argmax(np.abs(np.sin(direction - rays)))]
-    spacing = size / 20
-    radii = spacing * np.arange(1, 41)
-    starts = np.vstack([ray(angle, radii) for angle in (squarest, rays[0], rays[-1], rays[[0, -1]].mean())])
+    radii = size * np.arange(1, 101) / 100
+    starts = np.vstack([ray(angle, radii) for angle in (squarest, rays[0], rays[-1])])
     halves = []
     for step in (-size / 300, size / 300):
         half = [starts]
-        for _ in range(600):
+        for _ in range(450):
             half.append(half[-1] + step * heading(half[-1] + step / 2 * heading(half[-1])))
         points = np.array(half)
         theta = np.arctan2(points[..., 0], -points[..., 1])
-        outside = (theta < rays[0] - 1e-9) | (theta > rays[-1] + 1e-9)
-        points[np.logical_or.accumulate(outside)] = np.nan
+        points[np.logical_or.accumulate((theta < rays[0] - 1e-9) | (theta > rays[-1] + 1e-9))] = np.nan
         halves.append(points)
     lines = np.concatenate([halves[0][::-1], halves[1]]).swapaxes(0, 1)
-
-    drawn: list[np.ndarray] = []
-    for start, line in zip(starts, lines, strict=True):
-        line = line[~np.isnan(line[:, 0])]
-        if len(line) > 2 and all(np.hypot(*(other - start).T).min() > 0.7 * spacing for other in drawn):
-            drawn.append(line)
-    colour, width, name = (PALETTE[0], 1.1, "major") if is_major else (PALETTE[2], 0.6, "minor")
-    collection = LineCollection(drawn, colors=colour, linewidths=width, label=f"{name} principal stress")
-    axes.add_collection(collection, autolim=False)
+    return [line[~np.isnan(line[:, 0])] for line in lines]

@@ -53,8 +53,8 @@ def draw_section(axes: Axes, sketch: Sketch) -> None:
         # Carry the ground and the soil out of the picture, so that they show no false edge.
         heading = (ground[-1] - ground[-2]) / np.hypot(*(ground[-1] - ground[-2]))
         ground = np.vstack([ground, ground[-1] + 100 * height * heading])
-        floor = -200 * height
-        outline = np.vstack([wall[::-1], ground, [ground[-1, 0], floor], [foot[0], floor]])
+        below = foot + 200 * height * (foot - wall[-2]) / np.hypot(*(foot - wall[-2]))
+        outline = np.vstack([below, wall[::-1], ground])
     else:
         outline = np.vstack([wall[::-1], ground, sketch.far_wall])
         _draw_wall(axes, sketch.far_wall, sketch.far_wall[:, 0].max() + 0.06 * height)

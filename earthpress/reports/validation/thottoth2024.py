@@ -33,7 +33,7 @@ def validate(full: bool) -> list[TableResult]:
     misprints = (
         f"The paper states no unit weight. {_UNIT_WEIGHT:g} kN/m³ is fitted to this table, so the agreement "
         "has one free parameter.",
-        "The block with the hunch at 2/3 depth fits no hunchback. Most of it fits a wall whose two faces both "
+        "The block with the hunch at 2/3 depth fits no hunchback. Most of it fits a wall whose faces both "
         "overhang, which points to a sign slip in theta1. It is reported and not judged.",
     )
     credit = "Thottoth and Khatri (2024), Analytical and ANN-based models for hunchback retaining walls"
