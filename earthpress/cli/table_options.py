@@ -38,7 +38,7 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_table_argument(path: PathLike, arguments: argparse.Namespace) -> Table:
-    """Read a table, from standard input if ``path`` is ``-``, and print the reader's notes to standard error."""
+    """Read a table, from standard input if ``path`` is ``-``, and print the reader's notes."""
     from earthpress.cli.assignments import read_assignments
     from earthpress.datasets import ReadOptions, read_table
     from earthpress.datasets.limits import MAX_FILE_BYTES

@@ -15,7 +15,8 @@ def check_bytes(size: int, what: str) -> None:
     """Refuse a file, or its unpacked content, that is too large. ``what`` ends in a verb."""
     if size > MAX_FILE_BYTES:
         raise InputError(
-            f"{what} {size / 1024**3:,.1f} GiB; the limit is {MAX_FILE_BYTES / 1024**3:g} GiB. Split the table."
+            f"{what} {size / 1024**3:,.1f} GiB; the limit is {MAX_FILE_BYTES / 1024**3:g} GiB. "
+            "Split the table."
         )
 
 

@@ -106,7 +106,7 @@ class Table:
         return self._renamed(renames)
 
     def numbers(self, columns: Iterable[str]) -> np.ndarray:
-        """Return columns as a float array of shape (rows, columns), or name the cells that are not numbers."""
+        """Return columns as a (rows, columns) array of floats, or name the cells that are not numbers."""
         names = [name if name in self.frame else self.find(name) for name in columns]
         values = np.empty((len(self.frame), len(names)))
         for position, name in enumerate(names):
@@ -155,7 +155,8 @@ class Table:
                 return
         expected = f"in {unit}" if unit_key(unit) else "as a pure number"
         raise InputError(
-            f"Column {self._header(column)!r} of {self.source} is in {stated}, but {name} is needed {expected}. "
+            f"Column {self._header(column)!r} of {self.source} is in {stated}, "
+            f"but {name} is needed {expected}. "
             "Convert the column, or pass --ignore-units to take its numbers as they are."
         )
 

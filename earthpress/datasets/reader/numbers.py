@@ -47,7 +47,7 @@ class Readings:
 
     @classmethod
     def of(cls, text: pa.ChunkedArray, stored: np.ndarray | None = None) -> "Readings":
-        """Read a column. Cells that a workbook has ``stored`` as numbers are beyond doubt, and prove nothing."""
+        """Read a column. Cells that a workbook has ``stored`` as numbers are beyond doubt."""
         point, comma = _read(text, "."), _read(text, ",")
         if stored is not None:
             comma[stored] = point[stored]
@@ -105,7 +105,7 @@ def settle_marks(
         mark = marks[name] = proven[0]
         if has_comma == (mark == "."):
             notes.append(
-                f"Read {cells[0].as_py()!r} in {place} as {column.values[mark][first]:g}, because other cells "
-                f"have a decimal {'point' if mark == '.' else 'comma'}; --decimal overrides this."
+                f"Read {cells[0].as_py()!r} in {place} as {column.values[mark][first]:g}, because "
+                f"other cells have a decimal {'point' if mark == '.' else 'comma'}; --decimal overrides this."
             )
     return marks

@@ -1,0 +1,32 @@
+"""The options of every command that sweeps a solver, and the count of rows that were not solved."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def add_sweep_options(parser: argparse.ArgumentParser) -> None:
+    """Add ``--jobs``, ``--scheduler`` and ``--retry-failed``."""
+    parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="solve on this Dask cluster, such as tcp://HOST:8786"
+    )
+    parser.add_argument(
+        "--retry-failed", action="store_true", help="solve again the rows that failed last time"
+    )
+
+
+def report_unsolved(frame: pd.DataFrame) -> None:
+    """Count the invalid and the failed rows on standard error, with the first reason of each kind."""
+    for status, verb in (("invalid", "are invalid"), ("failed", "failed")):
+        messages = frame["message"][frame["status"] == status]
+        if len(messages):
+            print(
+                f"Warning: {len(messages):,} of {len(frame):,} rows {verb}. The first: {messages.iloc[0]}",
+                file=sys.stderr,
+            )

@@ -1,0 +1,128 @@
+"""Solving a table of cases."""
+
+import difflib
+import warnings
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from earthpress.datasets.headers import name_key, split_header, unused_name
+from earthpress.datasets.sweep import Progress, Sweep
+from earthpress.datasets.table import Table
+from earthpress.errors import EarthpressWarning, InputError, unknown_name
+from earthpress.expressions import names_in, parse
+from earthpress.generators import Solver, get_solver
+from earthpress.parameters import Value, describe_cell, read_numbers
+
+#: Other words for inputs. They are not taken on trust, because some sign conventions differ.
+_OTHER_WORDS = {
+    "beta": ("slope", "slopeangle", "backfillslope", "groundslope", "backslope"),
+    "cohesion": ("c", "c'", "cu", "su"),
+    "delta": ("wallfriction", "wallfrictionangle", "delta'"),
+    "surcharge": ("q",),
+    "wall_angle": ("alpha", "batter", "wallinclination"),
+}
+#: Inputs of some solvers, which a user may expect every solver to allow for.
+_EFFECTS = {
+    "adhesion",
+    "beta",
+    "betaratio",
+    "cohesion",
+    "delta",
+    "deltaratio",
+    "kh",
+    "kv",
+    "surcharge",
+    "wallangle",
+}
+
+
+def solve_table(
+    solver: Solver | str,
+    table: Table | pd.DataFrame,
+    fixed: Mapping[str, Value] | None = None,
+    jobs: int | None = 1,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Solve every row, and return the table's columns, then the outputs, ``status`` and ``message``.
+
+    A row that cannot be solved keeps its place. Columns that are not inputs are carried along; one that is
+    named like an output gets the suffix ``_given``. ``fixed`` holds inputs shared by all rows, and
+    ``jobs=None`` uses every core.
+    """
+    solver = get_solver(solver) if isinstance(solver, str) else solver
+    fixed = dict(fixed or {})
+    check_fixed(solver, fixed)
+    wanted = {name: parameter.unit or "-" for name, parameter in solver.parameters.items()}
+    outputs = [output.name for output in solver.outputs]
+    frame = (table if isinstance(table, Table) else Table.from_frame(table)).match(wanted, outputs).frame
+    given = [name for name in frame.columns if name in wanted]
+    if twice := [name for name in given if name in fixed]:
+        raise InputError(f"{twice[0]} is both a column of the table and a fixed value; give it once.")
+    _check_spelling(
+        solver, [name for name in frame.columns if name not in (*given, *outputs)], [*given, *fixed]
+    )
+    if not given:
+        raise InputError(
+            f"No column of the table ({', '.join(frame.columns)}) is an input of {solver.name} "
+            f"({', '.join(wanted)}). Rename them, or use --column NAME=HEADER."
+        )
+    for name in frame.columns:
+        if name not in wanted and name_key(name) in _EFFECTS and (abs(read_numbers(frame[name])) > 0).any():
+            message = f"{solver.name} takes no {name}: that column is carried along, and has no effect."
+            warnings.warn(message, EarthpressWarning, stacklevel=2)
+    sweep = Sweep(solver, {name: frame[name].to_numpy() for name in given} | fixed, len(frame))
+    sweep.run(jobs, progress=progress)
+    joined = join_results(frame, sweep.results, given)
+    return joined if isinstance(table, Table) else joined.set_axis(table.index)
+
+
+def join_results(
+    frame: pd.DataFrame, results: Mapping[str, np.ndarray], inputs: Collection[str]
+) -> pd.DataFrame:
+    """Put results beside the columns they came from. An output that echoes one of ``inputs`` appears once."""
+    new = {name: column for name, column in results.items() if name not in inputs}
+    columns: dict[str, Any] = {}
+    for name in frame.columns:
+        kept_as = unused_name(f"{name}_given", [*frame.columns, *new]) if name in new else name
+        columns[kept_as] = frame[name].reset_index(drop=True)
+    return pd.DataFrame(columns | new, copy=False)
+
+
+def check_fixed(solver: Solver, fixed: Mapping[str, Value]) -> None:
+    """Refuse a shared value that would make every row invalid."""
+    for name, value in fixed.items():
+        if name not in solver.parameters:
+            raise unknown_name(f"{solver.name} input", name, solver.parameters)
+        parameter = solver.parameters[name]
+        values, unread = parameter.read([value])
+        if unread[0] or (parameter.is_number and parameter.outside(values)[0]):
+            raise InputError(describe_cell(name, value, parameter.valid_range))
+
+
+def _check_spelling(solver: Solver, carried: list[str], given: list[str]) -> None:
+    """Refuse a column that was probably meant as an input which is missing."""
+    supplied = set(given)
+    for name, formula in solver.conversions.items():
+        twins = {name, *({parameter.name for parameter in solver.stand_ins} & set(names_in(parse(formula))))}
+        if twins & set(given):
+            supplied |= twins
+    missing = [name for name in solver.parameters if name not in supplied]
+    for column in carried:
+        key = name_key(split_header(column)[0])
+        for name in missing:
+            if _resembles(key, name_key(name)) or key in _OTHER_WORDS.get(name, ()):
+                raise InputError(
+                    f"The column {column!r} is not an input of {solver.name}. Did you mean {name!r}? If so, "
+                    f'rename it or pass --column "{name}={column}"; if not, give {name} a value of its own.'
+                )
+
+
+def _resembles(word: str, name: str) -> bool:
+    if len(name) <= 3:  # kh and kv are one letter from Ka and Kp, which are often carried along
+        return sorted(word) == sorted(name) or (len(name) == 3 and word in (name[:2], name + name[-1]))
+    one_wrong = len(word) == len(name) and sum(a != b for a, b in zip(word, name, strict=True)) == 1
+    similar = difflib.SequenceMatcher(None, word, name).ratio() >= 0.8
+    return one_wrong or similar or sorted(word) == sorted(name) or word in (f"{name}angle", f"soil{name}")

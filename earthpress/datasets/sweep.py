@@ -1,0 +1,111 @@
+"""Solving many rows in tasks. A row's result never depends on where, when or beside which others it ran."""
+
+import queue
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from earthpress.datasets.backends import check_jobs, choose_backend
+from earthpress.datasets.tasks import blank_results, take_rows
+from earthpress.generators import RowSolver, Solver
+
+Progress = Callable[[int, int], None]
+
+#: The length of a row solver's task: long beside the cost of sending it, short beside what may be lost.
+_TASK_SECONDS = 0.25
+
+
+class Sweep:
+    """The rows of one job, and the results so far.
+
+    ``inputs`` holds a column, or one value for all rows, for each solver input.
+    """
+
+    def __init__(self, solver: Solver, inputs: Mapping[str, Any], size: int) -> None:
+        solver.check_names(inputs)
+        self.solver = solver
+        self.inputs = inputs
+        self.results = blank_results(solver, size)
+        self.done = np.zeros(size, dtype=bool)
+
+    def store(self, rows: np.ndarray, results: Mapping[str, np.ndarray]) -> None:
+        """Take the results of some rows."""
+        for name, column in self.results.items():
+            column[rows] = results[name]
+        self.done[rows] = True
+
+    def run(
+        self,
+        jobs: int | None = 1,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+        on_solved: Callable[[np.ndarray], None] | None = None,
+    ) -> None:
+        """Solve the rows that are not done, calling ``on_solved(rows)`` as each task's results are stored."""
+        check_jobs(jobs)
+        plan = _Plan(self.solver, np.flatnonzero(~self.done))
+        total, count = len(self.done), int(self.done.sum())
+        report = progress or (lambda done, total: None)
+        report(count, total)
+        if count == total:
+            return
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        running: dict[Any, np.ndarray] = {}
+        with closing(choose_backend(self.solver, jobs, scheduler)) as backend:
+            while count < total:
+                capacity = backend.capacity(plan.seconds_left(), len(plan.rows))
+                while len(plan.rows) and len(running) < capacity:
+                    rows = plan.next_task(capacity)
+                    future = backend.submit(take_rows(self.inputs, rows), len(rows))
+                    running[future] = rows
+                    future.add_done_callback(finished.put)
+                try:
+                    future = finished.get(timeout=0.5)  # wakes to notice Ctrl-C on Windows, or a lost cluster
+                except queue.Empty:
+                    continue
+                rows = running.pop(future)
+                solved = backend.result(future, len(rows))
+                self.store(rows, solved.columns)
+                if on_solved:
+                    on_solved(rows)
+                plan.record(len(rows), solved.seconds)
+                count += len(rows)
+                report(count, total)
+
+
+class _Plan:
+    """Cuts the rows that are left into tasks."""
+
+    def __init__(self, solver: Solver, rows: np.ndarray) -> None:
+        self.solver = solver
+        self.rows = rows
+        self.tasks_done = 0
+        self.recent: deque[tuple[int, float]] = deque(maxlen=8)
+
+    def record(self, size: int, seconds: float) -> None:
+        if self.tasks_done == 1:
+            self.recent.clear()  # the first task also paid for imports and compilation
+        self.tasks_done += 1
+        self.recent.append((size, seconds))
+
+    def seconds_per_row(self) -> float:
+        return sum(seconds for _, seconds in self.recent) / sum(size for size, _ in self.recent)
+
+    def seconds_left(self) -> float | None:
+        return self.seconds_per_row() * len(self.rows) if self.tasks_done > 1 else None
+
+    def next_task(self, capacity: int) -> np.ndarray:
+        most = self.solver.rows_per_task
+        if not isinstance(self.solver, RowSolver):
+            # Fixed boundaries give vectorised code the same batches in every run, and so the same rounding.
+            size = int(np.searchsorted(self.rows, (self.rows[0] // most + 1) * most))
+        elif self.recent:
+            in_time = int(_TASK_SECONDS / max(self.seconds_per_row(), 1e-9))
+            size = max(1, min(most, in_time, 2 * self.recent[-1][0], len(self.rows) // capacity))
+        else:
+            size = 1
+        task, self.rows = self.rows[:size], self.rows[size:]
+        return task

@@ -1,0 +1,150 @@
+"""Sweeping a study's solver into a dataset."""
+
+import hashlib
+import json
+import platform
+from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from earthpress import expressions
+from earthpress.datasets.resuming import SweepFile, locked
+from earthpress.datasets.solving import join_results
+from earthpress.datasets.sweep import Progress, Sweep
+from earthpress.datasets.writing import check_destination
+from earthpress.errors import InputError
+from earthpress.files import PathLike
+from earthpress.generators import Solver
+from earthpress.generators.cases import FAILED, INVALID
+from earthpress.parameters import read_numbers
+from earthpress.studies.study import Study, load_study
+from earthpress.version import __version__
+
+
+def generate(
+    study: Study | PathLike,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Solve a study's design, and return the swept and tied columns, the outputs, ``status`` and ``message``.
+
+    Parameters
+    ----------
+    study : Study, path or name
+        A study, its TOML file, or the name of a bundled one.
+    out : path, optional
+        A ``.csv``, ``.tsv``, ``.parquet`` or ``.xlsx`` file. Rows are saved beside it as they are solved,
+        and the same call later solves only those that are missing.
+    jobs : int, optional
+        How many cores to use; all by default. The table does not depend on it.
+    scheduler : str, optional
+        The address of a Dask scheduler to use instead of this machine.
+    retry_failed : bool
+        Solve again the rows of ``out`` whose status is ``failed``.
+    progress : callable, optional
+        Called as ``progress(done, total)``.
+    """
+    study = load_study(study)
+    points = _with_tied(study, study.design())
+    if out is None:
+        return _solve(study, points, jobs, scheduler, progress)
+    path = Path(out)
+    check_destination(path, len(points))
+    solver = study.make_solver()
+    sweep = _sweep(study, solver, points)
+    saved = SweepFile(path, _fingerprint(study, solver), points, sweep)
+    with locked(path), closing(saved.journal):
+        saved.recover()
+        if retry_failed:
+            sweep.done &= sweep.results["status"] != FAILED
+        sweep.run(jobs, scheduler, progress, on_solved=saved.save)
+        frame = join_results(points, sweep.results, sweep.inputs.keys() & set(points))
+        saved.finish(frame, study.column_units(), _metadata(study, solver))
+    return frame
+
+
+def solve_points(
+    study: Study | PathLike,
+    points: pd.DataFrame,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Solve points given in the study's swept columns, and return them as ``generate`` would."""
+    study = load_study(study)
+    swept = list(study.axes)
+    if missing := [name for name in swept if name not in points]:
+        raise InputError(
+            f"The points lack {', '.join(missing)}; they need every swept column: {', '.join(swept)}."
+        )
+    return _solve(study, _with_tied(study, points[swept].reset_index(drop=True)), jobs, scheduler, progress)
+
+
+def _solve(
+    study: Study, points: pd.DataFrame, jobs: int | None, scheduler: str | None, progress: Progress | None
+) -> pd.DataFrame:
+    sweep = _sweep(study, study.make_solver(), points)
+    sweep.run(jobs, scheduler, progress)
+    return join_results(points, sweep.results, sweep.inputs.keys() & set(points))
+
+
+def _with_tied(study: Study, points: pd.DataFrame) -> pd.DataFrame:
+    for name, formula in study.tied.items():
+        tree = expressions.parse(formula)
+        known = {
+            used: study.fixed[used] if used in study.fixed else _as_numbers(points[used].to_numpy())
+            for used in expressions.names_in(tree)
+        }
+        values = np.broadcast_to(expressions.evaluate(tree, known), len(points))
+        points = points.assign(**{name: np.where(np.isfinite(values), values, np.nan)})
+    return points
+
+
+def _as_numbers(cells: np.ndarray) -> np.ndarray:
+    return cells if cells.dtype == bool else read_numbers(cells)
+
+
+def _sweep(study: Study, solver: Solver, points: pd.DataFrame) -> Sweep:
+    given = {name: points[name].to_numpy() for name in points.columns} | study.fixed
+    sweep = Sweep(
+        solver, {name: cells for name, cells in given.items() if name in solver.parameters}, len(points)
+    )
+    for name, formula in reversed(study.tied.items()):
+        undefined = np.isnan(given[name])
+        sweep.results["status"][undefined] = INVALID
+        sweep.results["message"][undefined] = (
+            f"{name} = {' '.join(formula.split())} has no finite value here."
+        )
+        sweep.done |= undefined
+    return sweep
+
+
+def _fingerprint(study: Study, solver: Solver) -> str:
+    """Digest all that decides a row's result, apart from its point, which is compared row by row."""
+    parts = {
+        "solver": [solver.name, solver.version],
+        "fixed": {name: float(value) if type(value) is int else value for name, value in study.fixed.items()},
+        "tied": study.tied,
+        "ranges": list(study.ranges.items()),
+        "sampling": [study.sampling.method, study.sampling.seed],
+    }
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def _metadata(study: Study, solver: Solver) -> dict[str, Any]:
+    libraries = {name: version(name) for name in ("numpy", "scipy")}
+    return {
+        "study": study.model_dump(mode="json", exclude={"folder"}),
+        "solver": solver.name,
+        "solver_version": solver.version,
+        "fixed": study.fixed,
+        "seed": study.sampling.seed,
+        "versions": {"earthpress": __version__, "python": platform.python_version(), **libraries},
+    }

@@ -1,0 +1,275 @@
+"""The study: which solver to sweep over which ranges, and how to train and verify on the result."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import pandas as pd
+from pydantic import (
+    AliasChoices,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictInt,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from earthpress import expressions
+from earthpress.datasets import designs
+from earthpress.datasets.axes import Axis, Choice, Interval, read_axis, read_choice
+from earthpress.datasets.reader.encodings import detect_encoding
+from earthpress.errors import InputError, unknown_name
+from earthpress.files import PathLike
+from earthpress.generators import Solver, get_solver
+from earthpress.generators.own.base import DEFAULT_TIME_LIMIT
+from earthpress.parameters import Value
+from earthpress.studies import solvers
+from earthpress.studies.mistakes import explain
+from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
+
+BUNDLED = Path(__file__).with_name("bundled")
+MAX_STUDY_BYTES = 1024**2
+
+Seconds = Annotated[float, Field(gt=0, le=30 * 86400)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Sampling(_Section):
+    """The ``[sampling]`` section."""
+
+    method: str = Field("sobol", description="sobol, lhs, random or grid")
+    rows: StrictInt | None = Field(None, description="how many points")
+    seed: StrictInt = Field(0, ge=0, description="the same seed gives the same points")
+    levels: Any = Field(None, description="a grid's levels: one count, or one for each range")
+    blocks: tuple[dict[str, Any], ...] = Field((), description="grids of listed values, joined together")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _imply_grid(cls, given: Any) -> Any:
+        is_grid = isinstance(given, dict) and (given.get("blocks") or given.get("levels") is not None)
+        return {"method": "grid", **given} if is_grid else given
+
+
+class Command(_Section):
+    """The ``[command]`` section: an external program as the solver."""
+
+    arguments: tuple[str, ...] = Field(min_length=1, validation_alias=AliasChoices("arguments", "args"))
+    template: str | None = None
+    input_file: str | None = None
+    output_file: str | None = None
+    pattern: str | dict[str, str] | None = None
+    files: tuple[str, ...] = ()
+    time_limit: Seconds | None = Field(None, validation_alias=AliasChoices("time_limit", "timeout"))
+
+
+class Study(_Section):
+    """A study file, checked. Making one never runs a user's code; ``make_solver`` does."""
+
+    name: str = "study"
+    description: str = ""
+    solver: str | None = None
+    command: Command | None = None
+    targets: tuple[str, ...] = Field(min_length=1)
+    inputs: tuple[str, ...] | None = Field(None, min_length=1)
+    fixed: dict[str, Any] = Field(default_factory=dict)
+    ranges: dict[str, Any] = Field(default_factory=dict)
+    tied: dict[str, str] = Field(default_factory=dict)
+    sampling: Sampling = Sampling.model_validate({})
+    outputs: tuple[str, ...] = ()
+    units: dict[str, str] = Field(default_factory=dict)
+    time_limit: Seconds = DEFAULT_TIME_LIMIT
+    solver_version: str | None = Field(None, coerce_numbers_to_str=True)
+    folder: str | None = None  #: where an own solver's files are; ``load_study`` sets it
+    training: TrainingSettings = TrainingSettings.model_validate({})
+    refine: RefineSettings | None = None
+    verify: VerifySettings = VerifySettings.model_validate({})
+
+    @property
+    def runs_code(self) -> bool:
+        """Whether the solver is a user's own function or program."""
+        return self.solver is None or ":" in self.solver
+
+    @property
+    def axes(self) -> dict[str, Axis]:
+        """The space of each swept column. Without ``[ranges]``, blocks span their extreme values."""
+        spans: dict[str, Axis] = {}
+        blocks = designs.read_blocks(self.sampling.blocks) if self.sampling.blocks else []
+        for name in blocks[0] if blocks else ():
+            listed = read_choice(name, [value for block in blocks for value in block[name].values])
+            numbers = [value for value in listed.values if isinstance(value, float)]
+            spans[name] = Interval(min(numbers), max(numbers)) if len(numbers) > 1 else listed
+        return spans | {name: read_axis(name, given) for name, given in self.ranges.items()}
+
+    @property
+    def input_names(self) -> list[str]:
+        """The columns that a surrogate learns from: ``inputs``, or else the swept ones."""
+        return list(self.inputs or self.axes)
+
+    def design(self) -> pd.DataFrame:
+        """Return the points of the sweep, in the swept columns."""
+        plan = self.sampling
+        if plan.blocks:
+            return designs.join_blocks(plan.blocks)
+        return designs.sample(self.axes, plan.method, plan.rows, plan.seed, levels=plan.levels)
+
+    def make_solver(self) -> Solver:
+        """Return the solver. For a user's own function this imports it, in a separate process."""
+        return solvers.own_solver(self) if self.runs_code else get_solver(str(self.solver))
+
+    def column_units(self) -> dict[str, str]:
+        """Return the unit of each input and output that has one."""
+        if self.runs_code:
+            return dict(self.units)
+        declared = solvers.declared_units(self.make_solver())
+        return {name: unit for name, unit in declared.items() if unit} | self.units
+
+    @field_validator("targets", "inputs", "outputs", mode="before")
+    @classmethod
+    def _one_name_as_list(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
+    @field_validator("ranges")
+    @classmethod
+    def _as_plain_data(cls, ranges: dict[str, Any]) -> dict[str, Any]:
+        """Give each range one form, so that a study equals itself after a trip through JSON."""
+        plain: dict[str, Any] = {}
+        for name, given in ranges.items():
+            axis = read_axis(name, given)
+            if isinstance(axis, Choice):
+                plain[name] = {"values": list(axis.values)}
+            else:
+                plain[name] = dict(vars(axis)) if axis.log or axis.integer else (axis.low, axis.high)
+        return plain
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.solver is None) == (self.command is None):
+            raise InputError('Give either solver = "NAME" or a [command] section, and not both.')
+        self._check_design()
+        self._check_columns()
+        (solvers.check_own if self.runs_code else solvers.check_built_in)(self)
+        return self
+
+    def _check_design(self) -> None:
+        plan = self.sampling
+        if not plan.blocks:
+            designs.design_size(self.axes, plan.method, plan.rows, plan.levels)
+        elif plan.method != "grid" or plan.rows is not None or plan.levels is not None:
+            raise InputError("[[sampling.blocks]] lists every point, so remove method, rows and levels.")
+        elif extra := [name for name in self.axes if name not in plan.blocks[0]]:
+            raise InputError(
+                f"{extra[0]} is under [ranges] but not in the blocks; list its values there too."
+            )
+
+    def _check_columns(self) -> None:
+        axes = self.axes
+        sections: dict[str, Mapping[str, Any]] = {"ranges": axes, "fixed": self.fixed, "tied": self.tied}
+        for name in (*axes, *self.fixed, *self.tied):
+            if len(homes := [section for section, names in sections.items() if name in names]) > 1:
+                raise InputError(f"{name} is under both [{homes[0]}] and [{homes[1]}]; keep one.")
+        for name, value in self.fixed.items():
+            if not isinstance(value, Value):
+                raise InputError(
+                    f"[fixed] {name} = {value!r} is not one value. A range belongs under [ranges]."
+                )
+            read_choice(name, value)
+        words = [
+            name
+            for name, axis in axes.items()
+            if isinstance(axis, Choice) and isinstance(axis.values[0], str)
+        ]
+        words += [name for name, value in self.fixed.items() if isinstance(value, str)]
+        known = [name for name in (*axes, *self.fixed) if name not in words]
+        for name, formula in self.tied.items():
+            for used in expressions.names_in(expressions.parse(formula)):
+                if used not in known:
+                    raise unknown_name(f"name in the formula for {name}:", used, known)
+            known.append(name)
+        for key, names in (
+            ("targets", self.targets),
+            ("inputs", self.inputs or ()),
+            ("outputs", self.outputs),
+        ):
+            if len(set(names)) < len(names):
+                raise InputError(f"{key} names a column twice: {', '.join(names)}.")
+        if both := [
+            name for name in self.targets if name in (*axes, *self.fixed, *self.tied, *self.input_names)
+        ]:
+            raise InputError(f"{both[0]} is both a target and an input; it can be only one.")
+
+
+def bundled_study_names() -> list[str]:
+    """Return the names of the studies that come with earthpress."""
+    return sorted(path.stem for path in BUNDLED.glob("*.toml"))
+
+
+def load_study(source: Study | PathLike) -> Study:
+    """Return the study in a TOML file, or the bundled study of that name."""
+    if isinstance(source, Study):
+        return source
+    path = Path(source)
+    try:
+        if not path.is_file():
+            if str(source) in bundled_study_names():
+                path = BUNDLED / f"{source}.toml"
+            elif Path(f"{source}.toml").is_file():
+                path = Path(f"{source}.toml")
+            elif path.suffix or len(path.parts) > 1:
+                raise InputError(f"There is no study file {path}. 'earthpress init NAME' writes one to edit.")
+            else:
+                error = unknown_name("study", str(source), bundled_study_names())
+                raise InputError(f"{error} Or give the path of a TOML file.")
+        with path.open("rb") as stream:
+            data = stream.read(MAX_STUDY_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    try:
+        if len(data) > MAX_STUDY_BYTES:
+            raise ValueError
+        text = data.decode(detect_encoding(data, str(path), []))
+    except ValueError:
+        raise InputError(f"{path} is not a study file, which is TOML text of at most 1 MiB.") from None
+    return parse_study(text, name=path.stem, folder=path.parent, source=str(path))
+
+
+def parse_study(
+    text: str,
+    *,
+    name: str = "study",
+    folder: PathLike | None = None,
+    allow_own_solver: bool = True,
+    source: str = "the study",
+) -> Study:
+    """Return the study in TOML text, or raise ``InputError``.
+
+    With ``allow_own_solver=False`` nothing in the text can ever run code or read a file. An own solver's
+    files are looked for in ``folder``, by default the current one. Messages call the text ``source``.
+    """
+    if len(text) > MAX_STUDY_BYTES:
+        raise InputError(f"In {source}: a study is at most 1 MiB of text.")
+    try:
+        data = {"name": name, **tomllib.loads(text.removeprefix("\ufeff"))}
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"In {source}: this is not valid TOML: {error}. Text goes in straight quotes, "
+            "numbers take a decimal point, and a Windows path needs 'single quotes'."
+        ) from None
+    if isinstance(data.get("solver"), dict) and "command" not in data:
+        data["command"] = data.pop("solver")
+    if "command" in data or ":" in str(data.get("solver")):
+        if not allow_own_solver:
+            raise InputError(
+                "This study names its own function or program, which would run code. "
+                "Here only built-in solvers are allowed; run it with 'earthpress run' instead."
+            )
+        data["folder"] = str(Path(folder or ".", str(data.get("folder", ""))).resolve())
+    try:
+        return Study.model_validate(data)
+    except ValidationError as error:
+        raise InputError(f"In {source}: {explain(error, Study)}") from None
