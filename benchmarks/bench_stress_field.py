@@ -42,7 +42,7 @@ def plain_k_normal(state: str, phi: float, delta: float, beta: float, method: st
     end.terminal = True
 
     def residual(log_chi: float) -> float:
-        start = [0.0, log_chi, wall_psi]
+        start = np.array([0.0, log_chi, wall_psi])
         path = solve_ivp(rates, (0, 1e4), start, method, events=end, rtol=TOLERANCE, atol=TOLERANCE)
         theta, log_chi, psi = path.y[:, -1]
         reference = c * math.cos(theta - f) + 4 * s * (math.sin(edge - f) - math.sin(theta - f))
