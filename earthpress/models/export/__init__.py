@@ -1,0 +1,83 @@
+"""Exports: a Surrogate as code, a workbook or equations.
+
+``program.describe`` turns the model into one list of steps. Each format has a module of its own whose
+``render(program, stem)`` prints those steps and knows nothing of networks or trees.
+"""
+
+import importlib
+import importlib.util
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+from earthpress.errors import EarthpressWarning, InputError, unknown_name
+from earthpress.files import PathLike, write_file
+from earthpress.models import forms
+from earthpress.models.export.program import describe
+from earthpress.models.surrogate import Surrogate
+
+__all__ = ["FORMATS", "Format", "export", "export_all", "export_bytes", "formats_for"]
+
+DEFAULT_STEM = "predictor"
+
+_EQUATIONS = (forms.TanhNetwork.kind, forms.LinearForm.kind, forms.DenseNetwork.kind)
+_SMOOTH = (*_EQUATIONS, forms.KernelForm.kind, forms.LstmNetwork.kind)
+_ALL = (*_SMOOTH, forms.TreeEnsemble.kind)
+
+
+@dataclass(frozen=True)
+class Format:
+    """One export format. ``kinds`` are the forms it can hold, and ``extra`` the extra it needs, if any."""
+
+    suffix: str
+    label: str
+    kinds: tuple[str, ...]
+    is_text: bool = True
+    extra: str = ""
+
+    @property
+    def is_installed(self) -> bool:
+        return not self.extra or importlib.util.find_spec(self.extra) is not None
+
+
+FORMATS = {
+    "python": Format(".py", "Python module", _ALL),
+    "javascript": Format(".js", "JavaScript", _ALL),
+    "text": Format(".txt", "Equations as text", _EQUATIONS),
+}
+
+
+def formats_for(model: Surrogate) -> list[str]:
+    """Return the formats that can hold this model, whether or not their extra is installed."""
+    return [name for name, entry in FORMATS.items() if model.form.kind in entry.kinds]
+
+
+def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM) -> bytes:
+    """Return the content of an export; text is UTF-8. The same model always gives the same bytes.
+
+    ``stem`` is the file's name without its suffix. Only MATLAB uses it, as the function's name.
+    """
+    if to not in FORMATS:
+        raise unknown_name("format", to, FORMATS)
+    if to not in formats_for(model):
+        raise InputError(
+            f"Model {model.name} ({model.form.kind}) cannot be exported to {to}. Export it to "
+            f"{', '.join(formats_for(model))}; or use a bayesian model, which exports to every format."
+        )
+    content = importlib.import_module(f"{__name__}.{to}").render(describe(model), stem)
+    return content.encode() if isinstance(content, str) else content
+
+
+def export(model: Surrogate, to: str, path: PathLike) -> Path:
+    """Write the model to ``path`` in one of the ``FORMATS``."""
+    return write_file(path, export_bytes(model, to, Path(path).stem))
+
+
+def export_all(model: Surrogate, folder: PathLike) -> list[Path]:
+    """Write ``predictor.*`` in every format that can hold the model and whose extra is installed."""
+    paths = {name: Path(folder) / f"{DEFAULT_STEM}{entry.suffix}" for name, entry in FORMATS.items()}
+    written = [export(model, to, paths[to]) for to in formats_for(model) if FORMATS[to].is_installed]
+    if stale := [path.name for path in paths.values() if path not in written and path.exists()]:
+        message = f"{folder} still holds {', '.join(stale)} from an earlier export, perhaps of another model."
+        warnings.warn(f"{message} Delete or move what you no longer need.", EarthpressWarning, stacklevel=2)
+    return written

@@ -1,0 +1,155 @@
+"""What every export says about its model: units, valid range, measured error and origin."""
+
+import textwrap
+import unicodedata
+
+from earthpress.models.columns import Input, Target
+from earthpress.models.export.program import Program
+from earthpress.models.surrogate import Surrogate
+
+OUTSIDE = "This case is outside the model's training range"
+NO_GUARANTEE = "The stated errors and intervals do not hold there."
+UNDEFINED = "The model has no finite value for this case. Check the inputs against the valid range."
+COVERAGE_LEFT_OUT = "These equations leave that test out; the code exports and the workbook make it."
+
+_SPLITS = {
+    "fresh": "fresh solver points, which took no part in fitting or choosing the model",
+    "cv": "rows left out in cross-validation",
+    "test": "test rows, which took no part in fitting",
+}
+_METRICS = {
+    "mape": "mean relative error {:.3g} %",
+    "p95_rel_error": "95th percentile {:.3g} %",
+    "max_rel_error": "worst {:.3g} %",
+    "rmse": "RMSE {:.3g}",
+    "r2": "R² {:.8g}",
+    "coverage": "{:.3g} % of rows within the interval",
+}
+_ASCII = {"°": "deg", "²": "^2", "³": "^3", "−": "-", "–": "-", "×": "x", "·": ".", "≤": "<=", "≥": ">="}
+
+
+def one_line(text: str) -> str:
+    """Spell out line breaks and invisible characters, which could end a comment or disguise code."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def to_ascii(text: str) -> str:
+    """Approximate text for hosts whose source files have no reliable encoding."""
+
+    def spell(character: str) -> str:
+        words = unicodedata.name(character, "").split()
+        if words[:1] == ["GREEK"] and words[2:3] == ["LETTER"]:
+            letter = words[3].replace("LAMDA", "LAMBDA")
+            return letter.lower() if words[1] == "SMALL" else letter.title()
+        bare = unicodedata.normalize("NFD", character)[0]
+        return _ASCII.get(character) or (bare if bare.isalpha() else character)
+
+    spelt = "".join(c if c.isascii() else spell(c) for c in one_line(text))
+    return spelt.encode("ascii", "backslashreplace").decode()
+
+
+def title(model: Surrogate) -> str:
+    return f"earthpress predictor {model.name}"
+
+
+def result_meaning(program: Program, index: int) -> str:
+    result = program.results[index]
+    return (
+        f"{result.end} end of the 95 % interval"
+        if result.end
+        else program.model.targets[result.target].meaning
+    )
+
+
+def column_sections(program: Program, first: int | None = None) -> dict[str, list[str]]:
+    """List the inputs and results, numbered from ``first`` for hosts that pass them by position."""
+    model = program.model
+    inputs = [_joined(f"{_label(c.name, c)}: {c.low:.10g} to {c.high:.10g}", c.meaning) for c in model.inputs]
+    results = [
+        _joined(_label(result.name, model.targets[result.target]), result_meaning(program, index))
+        for index, result in enumerate(program.results)
+    ]
+    listed = {"Inputs, with their valid range": inputs, "Results": results}
+    if first is None:
+        return listed
+    return {key: [f"{n}. {line}" for n, line in enumerate(lines, first)] for key, lines in listed.items()}
+
+
+def record_sections(model: Surrogate, *, tests_coverage: bool = True) -> dict[str, list[str]]:
+    """Say where else the model is valid, how wrong it is and where it comes from."""
+    validity = [f"{condition.name}, that is {condition.text} >= 0" for condition in model.conditions]
+    if model.coverage is not None:
+        left_out = "" if tests_coverage else f" {COVERAGE_LEFT_OUT}"
+        validity.append(f"the combination of inputs lies near a training row.{left_out}")
+    sections = {
+        "Valid only where": validity,
+        "Held fixed in training, so valid only for": [
+            f"{name} = {v}" for name, v in sorted(model.fixed.items())
+        ],
+        "Derived inputs, which are computed for you": [f"{f.name} = {f.text}" for f in model.derived],
+        "To get an input from other quantities": [f"{f.name} = {f.text}" for f in model.all_conversions],
+        "Measured error": _errors(model),
+        "Origin": _origin(model),
+        "Notes": model.record.notes,
+    }
+    return {heading: lines for heading, lines in sections.items() if lines}
+
+
+def header(
+    program: Program, usage: str, first: int | None = None, *, tests_coverage: bool = True
+) -> list[str]:
+    """Return all of it as short, printable lines. Each printer still guards its own comment syntax."""
+    model = program.model
+    lines = [*textwrap.wrap(one_line(title(model)), 100), "", *usage.splitlines()]
+    sections = column_sections(program, first) | record_sections(model, tests_coverage=tests_coverage)
+    for heading, entries in sections.items():
+        lines += ["", f"{heading}:"]
+        for entry in entries:
+            lines += textwrap.wrap(
+                one_line(entry), 100, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False
+            )
+    return lines
+
+
+def _label(name: str, column: Input | Target) -> str:
+    return f"{name} [{column.unit}]" if column.unit else name
+
+
+def _joined(start: str, meaning: str) -> str:
+    return f"{start}; {meaning}" if meaning else start
+
+
+def _errors(model: Surrogate) -> list[str]:
+    split = model.record.honest_split
+    if split is None:
+        lines = ["No error has been measured on rows that the model had not seen."]
+    else:
+        count = model.record.row_counts.get(split)
+        lines = [f"On {f'{count} ' if count else ''}{_SPLITS[split]}, inside the valid range:"]
+    for target in model.targets:
+        measured = model.record.errors.get(split or "", {}).get(target.name, {})
+        figures = [
+            text.format(measured[key]) for key, text in _METRICS.items() if measured.get(key) is not None
+        ]
+        if figures:
+            lines.append(f"{target.name}: {', '.join(figures)}.")
+        if figures and target.error_scale:
+            floor = f"max(|{target.name}|, {target.error_scale:.3g})"
+            lines.append(f"{target.name} comes near zero, so its relative errors are taken against {floor}.")
+        if target.half_width is None:
+            lines.append(f"{target.name} has no interval.")
+    return lines
+
+
+def _origin(model: Surrogate) -> list[str]:
+    record = model.record
+    facts = {
+        "Source": record.source or "not recorded",
+        "Solver": f"{record.solver} version {record.solver_version}"
+        if record.solver_version
+        else record.solver,
+        "Model": f"{model.name} ({model.form.kind})",
+        "Training rows": record.row_counts.get("train"),
+        "Trained by earthpress": record.earthpress_version,
+    }
+    return [f"{label}: {fact}" for label, fact in facts.items() if fact]
