@@ -1,0 +1,1 @@
+"""Active thrust on a hunchback wall with unsaturated backfill, after Thottoth and Khatri (2024)."""
