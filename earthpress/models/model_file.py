@@ -126,7 +126,8 @@ def _read_manifest(archive: zipfile.ZipFile, label: str) -> dict[str, Any]:
     if version > FORMAT_VERSION or manifest["form"] not in FORMS:
         raise ModelFileError(
             f"{label} comes from a newer earthpress (format version {version}, "
-            f"form {manifest.get('form')!r}); this release reads up to version {FORMAT_VERSION}. Upgrade earthpress."
+            f"form {manifest.get('form')!r}); this release reads up to version {FORMAT_VERSION}. "
+            "Upgrade earthpress."
         )
     return manifest
 

@@ -27,7 +27,9 @@ class TrainingSettings(_Section):
     per_input_priors: bool | None = Field(None, description="give each input its own weight prior")
     log_targets: bool | None = Field(None, description="learn the logarithm of positive targets")
     derived: dict[str, str] = Field(default_factory=dict, description="extra inputs, as name = formula")
-    valid_where: tuple[str, ...] = Field((), description="formulas that are >= 0 wherever the model is valid")
+    valid_where: dict[str, str] = Field(
+        default_factory=dict, description="limits of validity, as words = a formula that is >= 0 within them"
+    )
     error_scale: dict[str, Positive] = Field(
         default_factory=dict, description="per target: relative errors divide by at least this"
     )

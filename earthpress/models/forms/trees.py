@@ -59,6 +59,20 @@ class TreeEnsemble(Form):
         if not all(((low <= indices) & (indices < high)).all() for indices, low, high in bounds):
             raise ValueError("the trees point at nodes, features or outputs that do not exist")
 
+    def plus(self, other: "TreeEnsemble") -> "TreeEnsemble":
+        """Return the ensemble that gives the sum of this one and ``other``."""
+        added = other.arrays()
+        for name in ("left", "right", "roots"):
+            added[name] = np.where(added[name] == LEAF, LEAF, added[name] + self.size("n"))
+        return TreeEnsemble(
+            **{
+                name: array + added[name]
+                if name in ("base", "gain")
+                else np.concatenate([array, added[name]])
+                for name, array in self.arrays().items()
+            }
+        )
+
     @cached_property
     def _walk(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
         """Features, thresholds, interleaved children and depth, with each leaf leading back to itself."""

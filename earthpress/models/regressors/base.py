@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager
 from functools import cache
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
@@ -28,11 +28,17 @@ class FormRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator, ABC):
         Each training row's error had it been left out, for models that can tell without refitting.
     """
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit to inputs of shape (n, d) and targets of shape (n,) or (n, k)."""
+    #: Whether ``fit`` can carry on from a ``start``. Other regressors fit afresh.
+    can_continue: ClassVar[bool] = False
+
+    def fit(self, X: Any, y: Any, start: Form | None = None) -> Self:
+        """Fit to inputs of shape (n, d) and targets of shape (n,) or (n, k), carrying on from ``start``."""
         inputs, targets = self._prepare(X, y)
+        if start is not None and (start.size("d"), start.size("k")) != (inputs.shape[1], targets.shape[1]):
+            raise InputError("The starting model has other inputs or outputs than this data.")
         with one_thread():
-            self.form_ = self._fit_form(inputs, targets)
+            fresh = start is None
+            self.form_ = self._fit_form(inputs, targets) if fresh else self._continue(inputs, targets, start)
         return self
 
     def predict(self, X: Any) -> np.ndarray:
@@ -43,6 +49,10 @@ class FormRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator, ABC):
     @abstractmethod
     def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> Form:
         """Fit to float arrays of shape (n, d) and (n, k)."""
+
+    def _continue(self, inputs: np.ndarray, targets: np.ndarray, start: Any) -> Form:
+        """Like ``_fit_form``, from a form that the same kind of regressor made."""
+        return self._fit_form(inputs, targets)
 
     def _prepare(self, X: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
         inputs, targets = validate_data(self, X, y, multi_output=True, y_numeric=True, dtype=float, order="C")

@@ -11,7 +11,7 @@ from sklearn.utils import check_random_state
 from earthpress.errors import EarthpressWarning, InputError
 from earthpress.models.forms import TanhNetwork
 from earthpress.models.regressors import evidence
-from earthpress.models.regressors.base import FormRegressor, leave_out_residuals, one_thread
+from earthpress.models.regressors.base import FormRegressor, leave_out_residuals
 from earthpress.models.regressors.tanh_problem import Scaling, TanhProblem
 
 
@@ -42,7 +42,15 @@ class BayesianNetwork(FormRegressor):
         Estimated noise of each output, in its own units.
     log_evidence_, n_iter_, history_
         Of the best start.
+
+    Notes
+    -----
+    ``fit(X, y, start=network)`` carries on from a trained network. If that is narrower than ``hidden`` it
+    gains new neurons, which differ between restarts. With ``average``, a network of ``hidden * restarts``
+    neurons is taken apart into its members.
     """
+
+    can_continue = True
 
     def __init__(
         self,
@@ -63,19 +71,8 @@ class BayesianNetwork(FormRegressor):
         self.max_iter = max_iter
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: Any, start: TanhNetwork | None = None) -> Self:
-        """Fit, from random weights or from the network ``start``.
-
-        A ``start`` narrower than ``hidden`` gains new neurons, which differ between restarts. With
-        ``average``, a ``start`` of ``hidden * restarts`` neurons is taken apart into its members.
-        """
-        inputs, targets = self._prepare(X, y)
-        with one_thread():
-            self.form_ = self._fit_form(inputs, targets, start)
-        return self
-
     def predict(self, X: Any, return_std: bool = False) -> Any:
-        """Predict, with the Laplace standard deviation if asked. That is a guide, not a calibrated interval."""
+        """Predict, with the Laplace standard deviation if asked: a guide, not a calibrated interval."""
         mean = super().predict(X)
         if not return_std:
             return mean
@@ -93,9 +90,10 @@ class BayesianNetwork(FormRegressor):
         other.form_ = other._combine()
         return other
 
-    def _fit_form(
-        self, inputs: np.ndarray, targets: np.ndarray, start: TanhNetwork | None = None
-    ) -> TanhNetwork:
+    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> TanhNetwork:
+        return self._continue(inputs, targets, None)
+
+    def _continue(self, inputs: np.ndarray, targets: np.ndarray, start: TanhNetwork | None) -> TanhNetwork:
         self._require_counts("hidden", "restarts", "max_iter")
         self._scaling = Scaling.of(inputs, targets)
         problem = self._scaling.problem(inputs, targets, self.hidden)
@@ -120,6 +118,7 @@ class BayesianNetwork(FormRegressor):
         self.log_evidence_ = best.log_evidence
         self.history_ = best.history
         self.n_iter_ = max(len(best.history["iteration"]) - 1, 1)
+        self.total_iterations_ = sum(len(start.history["iteration"]) for start in self._posteriors)
         self._interpolates = bool(best.gamma.max() > 0.9 * problem.rows)
         self._warn(problem)
         return self._combine()
@@ -148,8 +147,6 @@ class BayesianNetwork(FormRegressor):
     def _warm_starts(
         self, problem: TanhProblem, start: TanhNetwork, fresh: list[np.ndarray]
     ) -> list[np.ndarray]:
-        if (start.size("d"), start.size("k")) != (self.n_features_in_, problem.outputs):
-            raise InputError("The starting network has other inputs or outputs than this data.")
         W, V = self._scaling.layers(start)
         if self.average and len(W) == self.hidden * self.restarts:
             members = np.split(np.arange(len(W)), self.restarts)

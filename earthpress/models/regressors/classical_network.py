@@ -82,7 +82,7 @@ def mean_squared_error(problem: TanhProblem) -> optimisers.Objective:
 
 def dense_jacobian(problem: TanhProblem, weights: np.ndarray) -> np.ndarray:
     """Return the derivatives of the flattened residuals, one column a weight."""
-    return np.hstack(np.concatenate(list(problem.jacobians(problem.at(weights))), axis=2)).T
+    return np.hstack(list(np.concatenate(list(problem.jacobians(problem.at(weights))), axis=2))).T
 
 
 def _recorder(path: list[np.ndarray]) -> Callable[[np.ndarray], None]:

@@ -22,6 +22,7 @@ def require_torch(model: str) -> ModuleType:
 class _TorchRegressor(FormRegressor):
     """AdamW on mini-batches with a one-cycle rate. The fitted torch modules stay in ``layers_``."""
 
+    can_continue = True
     _name: str
 
     def __init__(
@@ -40,10 +41,22 @@ class _TorchRegressor(FormRegressor):
     def _form(self, scaling: tuple[np.ndarray, np.ndarray], weights: list[np.ndarray]) -> Form:
         """Return the form, given the arrays in torch's order."""
 
+    @abstractmethod
+    def _hidden_weights(self, form: Any) -> list[np.ndarray]:
+        """Return a form's arrays in torch's order, without the output layer."""
+
     def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> Form:
+        return self._continue(inputs, targets, None)
+
+    def _continue(self, inputs: np.ndarray, targets: np.ndarray, start: Any) -> Form:
         torch = require_torch(self._name)
         self._require_counts("hidden", "steps")
         scaling, (offset, scale) = to_standard(inputs), to_standard(targets)
+        known = []
+        if start is not None:
+            scaling = (start.input_offset, start.input_scale)
+            head = (start.output_weights / scale[:, None], (start.output_bias - offset) / scale)
+            known = [*self._hidden_weights(start), *head]
         x = torch.tensor((inputs - scaling[0]) / scaling[1], dtype=torch.float32)
         y = torch.tensor((targets - offset) / scale, dtype=torch.float32)
         threads = torch.get_num_threads()
@@ -51,14 +64,16 @@ class _TorchRegressor(FormRegressor):
         try:
             with torch.random.fork_rng(devices=[]):
                 torch.manual_seed(check_random_state(self.random_state).randint(2**31))
-                self._train(torch, x, y)
+                self._train(torch, x, y, known)
         finally:
             torch.set_num_threads(threads)
         *inner, weights, bias = (array.detach().double().numpy() for array in self.layers_.parameters())
         return self._form(scaling, [*inner, scale[:, None] * weights, offset + scale * bias])
 
-    def _train(self, torch: Any, x: Any, y: Any) -> None:
+    def _train(self, torch: Any, x: Any, y: Any, known: list[np.ndarray]) -> None:
         self.layers_, forward = self._build(torch, x.shape[1], y.shape[1])
+        for parameter, array in zip(self.layers_.parameters(), known, strict=False):
+            parameter.data.copy_(torch.tensor(array))
         optimiser = torch.optim.AdamW(self.layers_.parameters(), weight_decay=self.weight_decay, fused=True)
         schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.02, total_steps=self.steps)
         losses = []
@@ -92,6 +107,9 @@ class FeedForward(_TorchRegressor):
     def _form(self, scaling: tuple[np.ndarray, np.ndarray], weights: list[np.ndarray]) -> Form:
         return DenseNetwork(*scaling, *weights)
 
+    def _hidden_weights(self, form: DenseNetwork) -> list[np.ndarray]:
+        return [form.first_weights, form.first_bias, form.second_weights, form.second_bias]
+
 
 class Lstm(_TorchRegressor):
     """One LSTM layer of ``hidden`` units that reads a row's inputs as a sequence."""
@@ -108,3 +126,6 @@ class Lstm(_TorchRegressor):
     def _form(self, scaling: tuple[np.ndarray, np.ndarray], weights: list[np.ndarray]) -> Form:
         gates, recurrent, bias, second_bias, *head = weights
         return LstmNetwork(*scaling, gates, recurrent, bias + second_bias, *head)
+
+    def _hidden_weights(self, form: LstmNetwork) -> list[np.ndarray]:
+        return [form.gate_weights, form.recurrent_weights, form.gate_bias, np.zeros_like(form.gate_bias)]

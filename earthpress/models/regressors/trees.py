@@ -13,7 +13,12 @@ from earthpress.models.regressors.base import FormRegressor, to_standard
 
 
 class BoostedTrees(FormRegressor):
-    """XGBoost, with one booster for each standardised output. The boosters stay in ``boosters_``."""
+    """XGBoost, with one booster for each standardised output. The boosters stay in ``boosters_``.
+
+    Carrying on from a ``start`` adds trees that fit what it gets wrong.
+    """
+
+    can_continue = True
 
     def __init__(
         self,
@@ -46,7 +51,8 @@ class BoostedTrees(FormRegressor):
         }
         # XGBoost stops splitting below an absolute gain, which a target in small units would never reach.
         offset, scale = to_standard(targets)
-        self.boosters_, errors = [], []
+        self.boosters_ = []
+        errors: list[list[float]] = []
         for column in ((targets - offset) / scale).T:
             data = xgboost.DMatrix(inputs, column, nthread=1)
             booster = xgboost.Booster(options, [data])
@@ -59,6 +65,9 @@ class BoostedTrees(FormRegressor):
         steps = [float(step + 1) for step in range(0, self.trees, 10)]
         self.history_ = {"iteration": steps, "train_mse": np.mean(errors, axis=0).tolist()}
         return from_boosters(self.boosters_, offset, scale)
+
+    def _continue(self, inputs: np.ndarray, targets: np.ndarray, start: TreeEnsemble) -> TreeEnsemble:
+        return start.plus(self._fit_form(inputs, targets - start.evaluate(inputs)))
 
 
 class RandomForest(FormRegressor):
