@@ -19,7 +19,7 @@ _PANEL_SHAPE, _PANEL_RATIO = 1.5, 2.4
 def plot_wall(solution: Solution) -> Figure:
     """Draw the section to scale, and beside it the pressure at the same levels."""
     sketch = get_solver(solution.solver).sketch(solution)
-    figure = new_figure(9.0, 5.2)
+    figure = new_figure(9.0, 5.5)
     section, pressure = figure.subplots(1, 2, sharey=True, width_ratios=[_PANEL_RATIO, 1])
     _frame(section, sketch)
     draw_section(section, sketch)
@@ -40,7 +40,7 @@ def case_title(solution: Solution) -> str:
     units |= {each.name: each.unit for each in solver.outputs}
     given, results = (
         ", ".join(_quantity(name, value, units[name]) for name, value in pairs)
-        for pairs in (inputs, list(solution.items())[:4])
+        for pairs in (inputs, [pair for pair in solution.items() if pair[0] not in solution.inputs][:4])
     )
     return plain(f"{textwrap.fill(f'{solver.name}: {given}', 110)}\n{results}")
 
@@ -53,7 +53,7 @@ def draw_section(axes: Axes, sketch: Sketch) -> None:
         # Carry the ground and the soil out of the picture, so that they show no false edge.
         heading = (ground[-1] - ground[-2]) / np.hypot(*(ground[-1] - ground[-2]))
         ground = np.vstack([ground, ground[-1] + 100 * height * heading])
-        below = foot + 200 * height * (foot - wall[-2]) / np.hypot(*(foot - wall[-2]))
+        below = foot + 200 * height * (foot - wall[0]) / np.hypot(*(foot - wall[0]))
         outline = np.vstack([below, wall[::-1], ground])
     else:
         outline = np.vstack([wall[::-1], ground, sketch.far_wall])
@@ -95,8 +95,8 @@ def _frame(axes: Axes, sketch: Sketch) -> None:
 def _draw_pressure(axes: Axes, sketch: Sketch) -> None:
     level, pressure = -sketch.depth, sketch.pressure
     axes.fill_betweenx(level, np.maximum(pressure, 0), color=PALETTE[0], alpha=0.25, linewidth=0)
-    if (pressure < -1e-9 * np.abs(pressure).max()).any():
-        axes.fill_betweenx(level, np.minimum(pressure, 0), color=PALETTE[4], linewidth=0, label="tension")
+    label = "tension" if pressure.min() < -0.01 * np.abs(pressure).max() else None  # only if it shows
+    axes.fill_betweenx(level, np.minimum(pressure, 0), color=PALETTE[4], linewidth=0, label=label)
     axes.plot(pressure, level, color=PALETTE[0], label="pressure on the wall")
     axes.axvline(0, color="black", linewidth=0.8)
     axes.set_xlabel(plain(textwrap.fill(sketch.pressure_label, 34)))

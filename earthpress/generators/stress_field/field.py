@@ -83,6 +83,8 @@ class Field:
     def slip_line(self) -> np.ndarray:
         """Return points (x, y) of the slip line from the foot of a wall of unit height."""
         theta, _, psi, _ = self._rays
+        if self._boundaries.wall_psi + self._boundaries.mu > math.pi - 1e-9:  # delta = -phi: the wall itself
+            return ray(theta[0], np.array([1 / math.cos(theta[0]), 0.0]))
         heading = (psi[1:] + psi[:-1]) / 2 + self._boundaries.mu
         growth = np.diff(theta) * np.cos(heading) / np.maximum(np.sin(heading), 1e-12)
         log_radius = np.concatenate([[0.0], np.cumsum(growth)])
