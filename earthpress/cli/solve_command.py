@@ -7,6 +7,7 @@ from pathlib import Path
 
 from earthpress.cli.assignments import read_assignments
 from earthpress.cli.solver_text import describe_solution, describe_solver
+from earthpress.cli.sweep_options import report_unsolved
 from earthpress.cli.table_options import add_table_options, emit_table, read_table_argument
 from earthpress.errors import InputError
 from earthpress.generators import Solution, Solver, get_solver, solver_names
@@ -104,13 +105,8 @@ def _solve_table(solver: Solver, shared: dict[str, str], arguments: argparse.Nam
     with progress_bar(f"Solving with {solver.name}") as progress:
         frame = solve_table(solver, table, fixed=shared, jobs=arguments.jobs, progress=progress)
     emit_table(frame, arguments.out)
-    status, has_message = frame["status"], frame["message"] != ""
-    counts = {
-        "invalid": (status == "invalid").sum(),
-        "failed": (status == "failed").sum(),
-        "solved with a warning": ((status == "ok") & has_message).sum(),
-    }
-    if remarks := ", ".join(f"{count} {kind}" for kind, count in counts.items() if count):
-        print(f"Of {len(frame)} rows: {remarks}. The message column says why.", file=sys.stderr)
+    report_unsolved(frame)
+    if warned := ((frame["status"] == "ok") & (frame["message"] != "")).sum():
+        print(f"Warning: the message column qualifies {warned:,} of the solved rows.", file=sys.stderr)
     if arguments.out is not None:
         print(f"Wrote {arguments.out}", file=sys.stderr)

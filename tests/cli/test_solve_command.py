@@ -83,7 +83,7 @@ def test_bad_rows_are_marked_and_counted_and_the_rest_go_on(cli, tmp_path):
     assert outcome.code == 0
     assert [row["wall"] + row["status"] for row in rows] == ["Aok", "Binvalid", "Cinvalid", "Dok"]
     assert float(rows[0]["K"]) == pytest.approx(3, rel=1e-14)
-    assert "Of 4 rows: 2 invalid, 1 solved with a warning" in outcome.err
+    assert "2 of 4 rows are invalid" in outcome.err and "1 of the solved rows" in outcome.err
 
     written = cli("solve", "stress-field", "--input", cases, "state=passive", "--out", tmp_path / "out.csv")
     assert written.out == ""

@@ -5,7 +5,7 @@ from earthpress.generators import get_solver
 from earthpress.reports.drawing import draw
 from earthpress.reports.style import axis_label, new_figure, save_figure
 
-LEANING = {"state": "passive", "phi": 35, "delta": 20, "beta": 10, "wall_angle": -15, "kh": 0.1}
+LEANING = {"state": "passive", "phi": 35, "delta": 5, "beta": 10, "wall_angle": -10, "kh": 0.1}
 
 
 @pytest.mark.parametrize("name", ["coulomb", "stress-field"])
