@@ -1,0 +1,139 @@
+"""What a report is made of. Every string here is plain text; only the template writes markup."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any, ClassVar
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Text:
+    kind: ClassVar[str] = "text"
+    text: str
+    is_caution: bool = False
+
+
+@dataclass(frozen=True)
+class Heading:
+    kind: ClassVar[str] = "heading"
+    text: str
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Short labels, each with a sentence or two."""
+
+    kind: ClassVar[str] = "terms"
+    entries: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Listing:
+    kind: ClassVar[str] = "listing"
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulation:
+    """A table. ``frame`` is what is saved as CSV; the page shows ``shown`` instead if there is one."""
+
+    kind: ClassVar[str] = "table"
+    name: str
+    frame: pd.DataFrame
+    caption: str = ""
+    shown: pd.DataFrame | None = None
+    formats: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
+    #: Columns of sentences, which wrap; the rest of the text is kept on one line where there is room.
+    prose: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[tuple[str, str]]:
+        """Each column's title and its class in the style sheet."""
+        return [
+            (str(title), "prose" if title in self.prose else "word" if _holds_words(column) else "number")
+            for title, column in self._visible.items()
+        ]
+
+    @property
+    def cells(self) -> list[list[str]]:
+        formats = [self.formats.get(title, number) for title in self._visible]
+        return [
+            ["–" if pd.isna(cell) else write(cell) for write, cell in zip(formats, row, strict=True)]
+            for row in self._visible.itertuples(index=False, name=None)
+        ]
+
+    @property
+    def _visible(self) -> pd.DataFrame:
+        return self.frame if self.shown is None else self.shown
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    name: str
+    figure: Figure
+    caption: str
+    #: The plotted numbers, where no table of the report holds them.
+    frame: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class Gallery:
+    kind: ClassVar[str] = "gallery"
+    pictures: list[Picture]
+    is_small: bool = False
+
+
+@dataclass(frozen=True)
+class Calculator:
+    """A form around the model's exported JavaScript."""
+
+    kind: ClassVar[str] = "calculator"
+    script: str
+    #: The ``label``, starting ``value`` and ``limits`` of each input.
+    fields: list[dict[str, str]]
+    results: list[str]
+
+
+Block = Text | Heading | Terms | Listing | Tabulation | Gallery | Calculator
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block]
+
+
+def number(value: Any, digits: int = 3) -> str:
+    """Write a number to a few significant digits, keeping all before the point. Text is unchanged."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return str(value)
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    size = abs(float(value))
+    return f"{float(value):,.0f}" if 10**digits - 0.5 <= size < 1e9 else f"{float(value) + 0.0:.{digits}g}"
+
+
+def precise(value: Any) -> str:
+    """Write a limit or a statistic, with enough digits to be typed back in."""
+    return number(value, 6)
+
+
+def r_squared(value: float) -> str:
+    """Write R² with two digits of its distance from 1, so that a good fit does not round to a perfect one."""
+    if not 0 <= value < 1:
+        return number(value)
+    return f"{value:.{min(12, max(3, 1 - math.floor(math.log10(1 - value))))}f}"
+
+
+def listed(words: list[str], most: int = 8) -> str:
+    """Join words as in a sentence, counting those beyond ``most``."""
+    words = [*words[:most], f"{len(words) - most} more"] if len(words) > most else words
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def _holds_words(column: pd.Series) -> bool:
+    return any(isinstance(cell, str) and not cell[:1].isdigit() and cell[:1] not in "±-" for cell in column)

@@ -1,0 +1,162 @@
+"""The report's sections in order, written as one HTML file or as separate figures and tables."""
+
+import base64
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib
+from matplotlib.figure import Figure
+
+from earthpress.datasets import write_table
+from earthpress.errors import InputError, unknown_name
+from earthpress.files import PathLike, write_file
+from earthpress.models.surrogate import Surrogate
+from earthpress.reports.further_rows import Data
+from earthpress.reports.page import evidence, summary
+from earthpress.reports.page.blocks import Gallery, Picture, Section, Tabulation
+from earthpress.reports.page.equations import calculator_section, equations_section
+from earthpress.reports.page.explanation import sensitivity_sections
+from earthpress.reports.page.subject import Subject
+from earthpress.reports.style import save_figure
+from earthpress.version import __version__
+
+PICTURE_FORMATS = ("svg", "png", "pdf")
+
+
+def report_html(model: Surrogate, data: Data | None = None, others: Sequence[Surrogate] = ()) -> str:
+    """Return a model's report as one HTML page that makes no network request.
+
+    Parameters
+    ----------
+    model : Surrogate
+    data : frame or Table, optional
+        Further rows, with true values of at least one target, to measure the model on.
+    others : sequence of Surrogate
+        Models trained beside it. The report adds their fit and convergence, and reads Garson's importance
+        or the trees' gain from them if ``model`` has none.
+    """
+    return Report.of(model, data, others).html()
+
+
+def write_report(
+    model: Surrogate, path: PathLike, data: Data | None = None, others: Sequence[Surrogate] = ()
+) -> Path:
+    """Write ``report_html(model, data, others)`` to a file and return its path."""
+    check_report_path(path)
+    return write_file(path, report_html(model, data, others))
+
+
+def write_report_parts(
+    model: Surrogate,
+    folder: PathLike,
+    data: Data | None = None,
+    others: Sequence[Surrogate] = (),
+    *,
+    picture_format: str = "svg",
+) -> list[Path]:
+    """Save a report's figures as "svg", "png" or "pdf" and its tables as CSV, and return their paths."""
+    if picture_format not in PICTURE_FORMATS:
+        raise unknown_name("picture format", picture_format, PICTURE_FORMATS)
+    return Report.of(model, data, others).write_parts(folder, picture_format)
+
+
+def check_report_path(path: PathLike) -> None:
+    """Refuse any name but a page's, which also keeps a slip from overwriting a model or a table."""
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"Cannot write the report to {path}: name a file that ends in .html.")
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    sections: list[Section]
+
+    @classmethod
+    def of(cls, model: Surrogate, data: Data | None, others: Sequence[Surrogate]) -> "Report":
+        subject = Subject.of(model, data, others)
+        sections = [
+            summary.which_model(subject),
+            summary.how_wrong(subject),
+            summary.where_valid(subject),
+            calculator_section(model),
+            evidence.data_section(subject),
+            evidence.failed_rows_section(subject),
+            evidence.comparison_section(subject),
+            evidence.prediction_section(subject),
+            evidence.residual_section(subject),
+            evidence.convergence_section(subject),
+            *sensitivity_sections(subject),
+            equations_section(model),
+        ]
+        return cls(f"Surrogate report: {model.name}", [section for section in sections if section.blocks])
+
+    def html(self) -> str:
+        environment = jinja2.Environment(
+            loader=jinja2.PackageLoader("earthpress.reports", "page"),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+        )
+        environment.filters["figure_address"] = _figure_address
+        environment.filters["script_address"] = lambda code: _address("text/javascript", code.encode())
+        template = environment.get_template("template.html")
+        with _text_left_to_the_browser():
+            return template.render(title=self.title, sections=self.sections, version=__version__)
+
+    def write_parts(self, folder: PathLike, picture_format: str) -> list[Path]:
+        paths, taken = [], set[str]()
+        for part in self._parts():
+            stem = _file_stem(part.name, taken)
+            if isinstance(part, Picture):
+                paths.append(save_figure(part.figure, Path(folder, f"{stem}.{picture_format}")))
+            if part.frame is not None:
+                paths.append(write_table(part.frame, Path(folder, f"{stem}.csv")))
+        return paths
+
+    def _parts(self) -> Iterator[Picture | Tabulation]:
+        for section in self.sections:
+            for block in section.blocks:
+                if isinstance(block, Gallery):
+                    yield from block.pictures
+                elif isinstance(block, Tabulation):
+                    yield block
+
+
+@contextmanager
+def _text_left_to_the_browser() -> Iterator[None]:
+    """Keep the figures' text as text: it is smaller, and a browser has more glyphs than matplotlib."""
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "earthpress", "svg.image_inline": True}
+    with warnings.catch_warnings(), matplotlib.rc_context(settings):
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def _figure_address(figure: Figure) -> str:
+    stream = io.BytesIO()
+    figure.savefig(
+        stream, format="svg", dpi=170, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    )
+    return _address("image/svg+xml", stream.getvalue())
+
+
+def _address(media_type: str, content: bytes) -> str:
+    """Return a data address. Whatever users' names the content holds, the page's parser never sees them."""
+    return f"data:{media_type};charset=utf-8;base64,{base64.b64encode(content).decode()}"
+
+
+def _file_stem(name: str, taken: set[str]) -> str:
+    """Return a name that is safe on every file system and differs from those taken, even without case."""
+    base = re.sub(r"[^A-Za-z0-9_]+", "-", name).strip("-")[:80]
+    stem, copy = base, 1
+    while stem.casefold() in taken:
+        copy += 1
+        stem = f"{base}-{copy}"
+    taken.add(stem.casefold())
+    return stem

@@ -1,0 +1,1 @@
+"""Figures of one panel each, so that a page can lay them out to fit its width."""

@@ -1,0 +1,219 @@
+"""How well a surrogate fits: predicted against actual, residuals, the spread of errors and convergence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from earthpress.errors import InputError, unknown_name
+from earthpress.models.columns import SPLITS, Input, Target
+from earthpress.models.surrogate import Surrogate
+from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
+from earthpress.reports.plots.panel import COLOURS, DASHES, GREY, MARKERS, add_legend, label, panel
+from earthpress.reports.sensitivity.cases import position_of
+from earthpress.reports.sensitivity.effort import affordable
+
+GIVEN, GIVEN_OUTSIDE = "given", "given, out of range"
+_SERIES = (*SPLITS, GIVEN, GIVEN_OUTSIDE)
+MOST_MARKS = 1500
+_WORST_MARKS = 50
+HISTORY_LABELS = {
+    "train_mse": "training MSE, standardised [-]",
+    "effective_parameters": "effective parameters [count]",
+    "log_evidence": "log evidence [-]",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The true and predicted values of one split, as (rows, targets) arrays."""
+
+    split: str
+    actual: np.ndarray
+    predicted: np.ndarray
+    #: Rows in the split; more than ``len(actual)`` if the model is too slow to predict them all.
+    available: int
+
+
+def prediction_figure(model: Surrogate, target: str | None = None, data: Data | None = None) -> Figure:
+    """Plot predicted against actual values of a target, by default the first, for each split."""
+    return plot_predictions(model, *_fits_to_plot(model, target, data))
+
+
+def residual_figure(model: Surrogate, target: str | None = None, data: Data | None = None) -> Figure:
+    """Plot predicted minus actual against the prediction, with the model's 95 % interval."""
+    return plot_residuals(model, *_fits_to_plot(model, target, data))
+
+
+def convergence_figure(model: Surrogate, series: str = "train_mse") -> Figure:
+    """Plot one series of ``model.record.history`` against the iteration."""
+    history = model.record.history
+    known = history_series(model)
+    if not known:
+        raise InputError(f"{model.name} has no training history to plot.")
+    if series not in known:
+        raise unknown_name("series", series, known)
+    figure, axes = panel("iteration [count]", HISTORY_LABELS[series], height=2.6)
+    values = np.array(history[series], dtype=float)
+    axes.plot(history["iteration"], values, color=COLOURS[0], marker="o" if len(values) < 3 else "")
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    if series == "train_mse":
+        _log_scale(axes, "y", values)
+    elif series == "log_evidence" and (rise := values.max() - np.percentile(values, 5)) > 0:
+        axes.set_ylim(
+            values.max() - 1.1 * rise, values.max() + 0.1 * rise
+        )  # the random start dwarfs the rest
+    return figure
+
+
+def history_series(model: Surrogate) -> list[str]:
+    history = model.record.history
+    steps = len(history.get("iteration", ()))
+    return [name for name in HISTORY_LABELS if steps and len(history.get(name, ())) == steps]
+
+
+def fits_of(model: Surrogate, further: FurtherRows | None) -> list[Fit]:
+    """Predict the model's own rows and any further ones, or a random part of each if the model is slow."""
+    groups = []
+    if model.rows is not None:
+        groups += [(split, (rows := model.rows.of(split)).inputs, rows.targets) for split in SPLITS]
+    if further is not None:
+        for split, mask in ((GIVEN, further.in_range), (GIVEN_OUTSIDE, ~further.in_range)):
+            groups.append((split, further.inputs[mask], further.targets[mask]))
+    most = affordable(model, 4, MOST_MARKS, 100_000)
+    fits = []
+    for split, inputs, targets in groups:
+        if len(inputs):
+            kept = np.random.default_rng(0).permutation(len(inputs))[:most]
+            fits.append(Fit(split, targets[kept], model.evaluate(inputs[kept]), len(inputs)))
+    return fits
+
+
+def plot_predictions(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
+    target = model.targets[index]
+    figure, axes = panel(label(target, "actual"), label(target, "predicted"), height=3.3)
+    for fit in fits:
+        _mark(axes, fit, index, fit.actual[:, index], fit.predicted[:, index])
+    values = np.concatenate([array[:, index] for fit in fits for array in (fit.actual, fit.predicted)])
+    ends = [np.nanmin(values), np.nanmax(values)]
+    axes.plot(ends, ends, color="black", linewidth=0.7, label="exact")
+    if _spans_decades(values):
+        _log_scale(axes, "xy", values)
+    add_legend(axes, "upper left")
+    return figure
+
+
+def plot_residuals(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
+    target = model.targets[index]
+    figure, axes = panel(label(target, "predicted"), label(target, "residual of"), height=3.3)
+    for fit in fits:
+        _mark(axes, fit, index, fit.predicted[:, index], fit.predicted[:, index] - fit.actual[:, index])
+    predicted = np.concatenate([fit.predicted[:, index] for fit in fits])
+    axes.axhline(0, color="black", linewidth=0.7)
+    if target.half_width is not None:
+        along = np.nanquantile(predicted, np.linspace(0, 1, 50))
+        for width, name in ((target.half_width, "95 % interval"), (-target.half_width, None)):
+            edge = -along * np.expm1(width) if target.log else np.full(len(along), -width)
+            axes.plot(along, edge, color="black", linewidth=0.9, linestyle="--", label=name)
+    if _spans_decades(predicted):
+        _log_scale(axes, "x", predicted)
+    figure.legend(loc="outside upper center", ncols=3, fontsize=8, frameon=False, columnspacing=0.8)
+    return figure
+
+
+def plot_error_spread(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
+    """Plot the share of rows whose relative error is below each value."""
+    from earthpress.training.metrics import relative_errors
+
+    figure, axes = panel("relative error [%]", "rows with a smaller error [%]", height=3.3)
+    shares = np.linspace(0, 100, 201)[2:]
+    drawn = [np.empty(0)]
+    for fit in fits:
+        errors = relative_errors(
+            fit.actual[:, index], fit.predicted[:, index], model.targets[index].error_scale
+        )
+        if len(errors := np.abs(errors[np.isfinite(errors)])):
+            style = _SERIES.index(fit.split)
+            drawn.append(np.percentile(errors, shares, method="inverted_cdf"))
+            axes.step(
+                drawn[-1], shares, where="post", color=COLOURS[style], ls=DASHES[style], label=fit.split
+            )
+    _log_scale(axes, "x", np.concatenate(drawn))
+    axes.set_ylim(0, 102)
+    axes.grid(alpha=0.3)
+    add_legend(axes, "upper left")
+    return figure
+
+
+def plot_distribution(column: Input | Target, values: np.ndarray) -> Figure:
+    figure, axes = panel(label(column), "rows [count]", width=2.7, height=1.9)
+    low, high = values.min(), values.max()
+    margin = 0 if high - low > 1e-9 * abs(high) else max(0.05 * abs(high), 0.5)
+    axes.stairs(*np.histogram(values, 24, (low - margin, high + margin)), fill=True, color=COLOURS[0])
+    axes.locator_params(nbins=4)
+    axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    return figure
+
+
+def plot_refinement(refinement: dict) -> Figure:
+    figure, axes = panel("solver calls [count]", "relative error [%]", height=2.6)
+    solves, errors = np.array([(r["solves"], r["error"]) for r in refinement["rounds"]], dtype=float).T
+    axes.plot(solves, errors, color=COLOURS[0], marker="o", label="after each round")
+    axes.axhline(refinement["tolerance"], color=GREY, linestyle="--", label="tolerance")
+    _log_scale(axes, "y", np.append(errors, refinement["tolerance"]))
+    add_legend(axes)
+    return figure
+
+
+def _fits_to_plot(model: Surrogate, target: str | None, data: Data | None) -> tuple[int, list[Fit]]:
+    index = 0 if target is None else position_of("target", target, model.target_names)
+    further = None if data is None else read_further_rows(model, data, needs_targets=True)
+    if not (fits := with_target(fits_of(model, further), index)):
+        raise InputError(
+            f"{model.name} holds no true values of {model.target_names[index]}; give data that does."
+        )
+    return index, fits
+
+
+def with_target(fits: list[Fit], index: int) -> list[Fit]:
+    """Return the splits in which a target's true values are known."""
+    return [fit for fit in fits if np.isfinite(fit.actual[0, index])]
+
+
+def _mark(axes: Axes, fit: Fit, index: int, x: np.ndarray, y: np.ndarray) -> None:
+    """Draw a split's points. Of very many, draw a sample and the worst, so that thinning hides no outlier."""
+    miss = np.abs(fit.predicted[:, index] - fit.actual[:, index])
+    relative = miss / np.maximum(np.abs(fit.actual[:, index]), np.finfo(float).tiny + 1e-12 * miss)
+    kept = np.arange(len(x)) < MOST_MARKS
+    kept[np.argsort([miss, relative])[:, -_WORST_MARKS:]] = True
+    style = _SERIES.index(fit.split)
+    many = len(x) > 150
+    axes.plot(
+        x[kept],
+        y[kept],
+        MARKERS[style],
+        color=COLOURS[style],
+        markersize=2.8 if many else 4.5,
+        markeredgewidth=0,
+        alpha=0.65,
+        label=fit.split,
+        rasterized=many,
+        zorder=1.5 if fit.split == "test" else 1,
+    )
+
+
+def _spans_decades(values: np.ndarray) -> bool:
+    return bool(0 < 50 * np.nanmin(values) < np.nanmax(values))
+
+
+def _log_scale(axes: Axes, which: str, values: np.ndarray) -> None:
+    """Use a log scale if the values are positive and span a decade. Plain labels spare the formula parser."""
+    positive = values[values > 0]
+    if len(positive) and positive.max() > 20 * positive.min():
+        for letter in which:
+            axes.set(**{f"{letter}scale": "log"})
+            axis = axes.xaxis if letter == "x" else axes.yaxis
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_minor_locator(NullLocator())

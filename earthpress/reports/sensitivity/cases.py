@@ -1,0 +1,86 @@
+"""The cases that sensitivity is averaged over, and evaluation that never leaves the valid range."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from earthpress.errors import InputError, unknown_name
+from earthpress.models.surrogate import Surrogate
+from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
+
+#: An average over fewer cases than this is left as a gap.
+FEWEST_CASES = 5
+_BOX_POINTS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Cases in range, in random order. ``targets`` is NaN where the true value is not known."""
+
+    inputs: np.ndarray
+    targets: np.ndarray
+    #: What the cases are, to follow a count in a sentence.
+    origin: str
+
+    def __len__(self) -> int:
+        return len(self.inputs)
+
+    def first(self, count: int) -> "Sample":
+        return Sample(self.inputs[:count], self.targets[:count], self.origin)
+
+
+def choose_sample(
+    model: Surrogate, data: Data | FurtherRows | None, seed: int, unseen: bool = False
+) -> Sample:
+    """Return the rows of ``data``, or else the model's own, or else even draws from its valid range.
+
+    With ``unseen``, the model's test rows are preferred to those it was fitted to.
+    """
+    generator = np.random.default_rng(seed)
+    if data is not None:
+        rows = data if isinstance(data, FurtherRows) else read_further_rows(model, data)
+        inputs, targets, origin = rows.inputs[rows.in_range], rows.targets[rows.in_range], "given rows"
+    elif model.rows is not None and len(own := model.rows.of("train", "test")):
+        origin = "rows of the data"
+        if unseen and len(own.of("test")) >= 6 * FEWEST_CASES:
+            own, origin = own.of("test"), "test rows"
+        inputs, targets = own.inputs, own.targets
+    else:
+        inputs = to_box(model, generator.random((_BOX_POINTS, len(model.inputs))))
+        targets = np.full((len(inputs), len(model.targets)), np.nan)
+        origin = "cases drawn evenly from the valid range"
+    order = generator.permutation(len(inputs))
+    order = order[model.in_range(inputs[order])]
+    if len(order) < FEWEST_CASES:
+        raise InputError(
+            f"Only {len(order)} cases lie in the model's range; give data with {FEWEST_CASES} or more."
+        )
+    return Sample(inputs[order], targets[order], origin)
+
+
+def to_box(model: Surrogate, unit: np.ndarray) -> np.ndarray:
+    """Map points of the unit cube to the box of the inputs' ranges."""
+    low, high = np.array([(column.low, column.high) for column in model.inputs]).T
+    return low + unit * (high - low)
+
+
+def evaluate_in_range(model: Surrogate, inputs: np.ndarray) -> np.ndarray:
+    """Return (n, targets) predictions, with a row of NaN for each case that is out of range."""
+    outputs = np.full((len(inputs), len(model.targets)), np.nan)
+    inside = model.in_range(inputs)
+    outputs[inside] = model.evaluate(inputs[inside])
+    outputs[~np.isfinite(outputs).all(axis=1)] = np.nan
+    return outputs
+
+
+def position_of(kind: str, name: str, names: list[str]) -> int:
+    """Return where an input or target stands among ``names``, or raise ``InputError``."""
+    if name not in names:
+        raise unknown_name(kind, name, names)
+    return names.index(name)
+
+
+def require_count(name: str, value: int, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
+        raise InputError(f"{name} = {value!r} is not valid; give a whole number of at least {least}.")

@@ -1,0 +1,57 @@
+"""Permutation importance, from the swaps that stay in range."""
+
+import numpy as np
+import pandas as pd
+
+from earthpress.models.surrogate import Surrogate
+from earthpress.reports.further_rows import Data
+from earthpress.reports.sensitivity.cases import (
+    FEWEST_CASES,
+    Sample,
+    choose_sample,
+    evaluate_in_range,
+    require_count,
+)
+from earthpress.reports.sensitivity.weights import by_target_and_input
+
+
+def permutation_importance(
+    model: Surrogate, data: Data | None = None, *, rows: int = 1000, repeats: int = 5, seed: int = 0
+) -> pd.DataFrame:
+    """Return how far R² falls when one raw input is shuffled among the rows.
+
+    The rows are those of ``data``, or else the model's test rows. Where no true values are known, the
+    model's own predictions stand in. A shuffled row that leaves the valid range is not used.
+
+    Returns
+    -------
+    frame
+        ``target``, ``input``, ``importance``, its ``standard_error``, and ``in_range``, the percentage of
+        shuffled rows that could be used. Where almost none could, ``importance`` is empty.
+    """
+    require_count("rows", rows, FEWEST_CASES)
+    require_count("repeats", repeats, 1)
+    return shuffle_inputs(model, choose_sample(model, data, seed, unseen=True).first(rows), repeats, seed)
+
+
+def shuffle_inputs(model: Surrogate, sample: Sample, repeats: int, seed: int) -> pd.DataFrame:
+    generator = np.random.default_rng(seed)
+    predicted = model.evaluate(sample.inputs)
+    actual = np.where(np.isnan(sample.targets), predicted, sample.targets)
+    variance = np.where(np.ptp(actual, axis=0) > 0, actual.var(axis=0), np.inf)
+    importance, error = np.full((2, len(model.targets), len(model.inputs)), np.nan)
+    in_range = np.empty(len(model.inputs))
+    for position, column in enumerate(sample.inputs.T):
+        shuffled = np.tile(sample.inputs, (repeats, 1))
+        shuffled[:, position] = np.concatenate([generator.permutation(column) for _ in range(repeats)])
+        outputs = evaluate_in_range(model, shuffled).reshape(repeats, *actual.shape)
+        used = np.isfinite(outputs[..., :1])
+        in_range[position] = 100 * used.mean()
+        if used.any(axis=0).sum() >= FEWEST_CASES:
+            rise = (np.square(outputs - actual) - np.square(predicted - actual)) / variance
+            importance[:, position] = np.nanmean(rise, axis=(0, 1))
+            # Repeats of one row are not independent, so the row is the unit of the error.
+            per_row = np.nansum(rise - importance[:, position], axis=0)
+            error[:, position] = np.sqrt(np.square(per_row).sum(axis=0)) / used.sum()
+    columns = {"importance": importance, "standard_error": error, "in_range": in_range}
+    return by_target_and_input(model, model.input_names, columns)
