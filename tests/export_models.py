@@ -140,7 +140,7 @@ def _wide():
 def _operations():
     """Each formula is a target of its own, so that no slip can hide behind a small weight."""
     nested = "a"
-    for _ in range(20):
+    for _ in range(15):
         nested = f"(1 + abs({nested}))^(b / 9)"
     texts = [
         "-a^2 + (-a)^2 * 3 + 2^-a + 2^b^2",

@@ -42,8 +42,14 @@ class Format:
 
 FORMATS = {
     "python": Format(".py", "Python module", _ALL),
+    "c": Format(".c", "C source", _ALL),
+    "matlab": Format(".m", "MATLAB or Octave function", _SMOOTH),
     "javascript": Format(".js", "JavaScript", _ALL),
+    "vba": Format(".bas", "VBA module", (*_EQUATIONS, forms.LstmNetwork.kind)),
+    "excel": Format(".xlsx", "Excel workbook", _EQUATIONS, is_text=False),
+    "latex": Format(".tex", "Equations in LaTeX", _EQUATIONS),
     "text": Format(".txt", "Equations as text", _EQUATIONS),
+    "onnx": Format(".onnx", "ONNX graph", _ALL, is_text=False, extra="onnx"),
 }
 
 

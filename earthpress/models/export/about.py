@@ -7,10 +7,13 @@ from earthpress.models.columns import Input, Target
 from earthpress.models.export.program import Program
 from earthpress.models.surrogate import Surrogate
 
+INPUTS = "Inputs, with their valid range"
+RESULTS = "Results"
+DERIVED = "Derived inputs, which the export computes"
 OUTSIDE = "This case is outside the model's training range"
 NO_GUARANTEE = "The stated errors and intervals do not hold there."
 UNDEFINED = "The model has no finite value for this case. Check the inputs against the valid range."
-COVERAGE_LEFT_OUT = "These equations leave that test out; the code exports and the workbook make it."
+_COVERAGE_LEFT_OUT = "These equations leave that test out; the code exports and the workbook make it."
 
 _SPLITS = {
     "fresh": "fresh solver points, which took no part in fitting or choosing the model",
@@ -52,7 +55,7 @@ def title(model: Surrogate) -> str:
     return f"earthpress predictor {model.name}"
 
 
-def result_meaning(program: Program, index: int) -> str:
+def _result_meaning(program: Program, index: int) -> str:
     result = program.results[index]
     return (
         f"{result.end} end of the 95 % interval"
@@ -66,10 +69,10 @@ def column_sections(program: Program, first: int | None = None) -> dict[str, lis
     model = program.model
     inputs = [_joined(f"{_label(c.name, c)}: {c.low:.10g} to {c.high:.10g}", c.meaning) for c in model.inputs]
     results = [
-        _joined(_label(result.name, model.targets[result.target]), result_meaning(program, index))
+        _joined(_label(result.name, model.targets[result.target]), _result_meaning(program, index))
         for index, result in enumerate(program.results)
     ]
-    listed = {"Inputs, with their valid range": inputs, "Results": results}
+    listed = {INPUTS: inputs, RESULTS: results}
     if first is None:
         return listed
     return {key: [f"{n}. {line}" for n, line in enumerate(lines, first)] for key, lines in listed.items()}
@@ -77,16 +80,16 @@ def column_sections(program: Program, first: int | None = None) -> dict[str, lis
 
 def record_sections(model: Surrogate, *, tests_coverage: bool = True) -> dict[str, list[str]]:
     """Say where else the model is valid, how wrong it is and where it comes from."""
-    validity = [f"{condition.name}, that is {condition.text} >= 0" for condition in model.conditions]
+    validity = [f"{condition.name}; that is, {condition.text} >= 0" for condition in model.conditions]
     if model.coverage is not None:
-        left_out = "" if tests_coverage else f" {COVERAGE_LEFT_OUT}"
+        left_out = "" if tests_coverage else f" {_COVERAGE_LEFT_OUT}"
         validity.append(f"the combination of inputs lies near a training row.{left_out}")
     sections = {
         "Valid only where": validity,
         "Held fixed in training, so valid only for": [
             f"{name} = {v}" for name, v in sorted(model.fixed.items())
         ],
-        "Derived inputs, which are computed for you": [f"{f.name} = {f.text}" for f in model.derived],
+        DERIVED: [f"{f.name} = {f.text}" for f in model.derived],
         "To get an input from other quantities": [f"{f.name} = {f.text}" for f in model.all_conversions],
         "Measured error": _errors(model),
         "Origin": _origin(model),

@@ -7,6 +7,10 @@ from earthpress.models.export.notation import PRODUCT, SUM, Notation
 from earthpress.models.export.program import Program
 from earthpress.models.export.terms import Axis, Call, Item, Number, Reduce, Term, call
 
+USAGE = """\
+Give the inputs in the units listed, and work through the equations in order. All scaling is included.
+Logarithms are natural unless they say 10, and trigonometric functions work in radians.
+Keep every digit."""
 #: Marks where a long equation may be broken.
 BREAK = "\n"
 

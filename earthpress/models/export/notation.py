@@ -96,10 +96,7 @@ class Code(Notation):
     def passes(self, check: Check) -> str:
         """Return a test that is false for NaN."""
         value = self.item(check.value)
-        ends = ((">=", check.low), ("<=", check.high))
-        return self.conjunction.join(
-            f"{value} {sign} {self.number(end)}" for sign, end in ends if end is not None
-        )
+        return self.conjunction.join(f"{value} {sign} {self.number(end)}" for sign, end in check.bounds)
 
     def helpers(self, sources: Mapping[str, str]) -> list[str]:
         """Return the helper functions, given by operation, that the program calls."""

@@ -42,6 +42,11 @@ class Check:
     high: float | None
     reason: str
 
+    @property
+    def bounds(self) -> list[tuple[str, float]]:
+        """Each comparison that the value must pass."""
+        return [(sign, end) for sign, end in ((">=", self.low), ("<=", self.high)) if end is not None]
+
 
 @dataclass(frozen=True)
 class Result:

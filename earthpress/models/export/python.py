@@ -77,7 +77,7 @@ $range_steps$checks    return ""
 $definitions
 ''')
 
-# Python raises where the floating-point standard, which predict follows, goes on: atan(1 / 0) is a right angle.
+# Python raises where predict, like the floating-point standard, goes on: atan(1 / 0) is a right angle.
 _OR_NAN = """\
 def _or_nan(function, a):
     try:

@@ -4,14 +4,11 @@ import re
 
 from earthpress import expressions
 from earthpress.models.export import about
-from earthpress.models.export.equations import BREAK, Equations
+from earthpress.models.export.equations import BREAK, USAGE, Equations
 from earthpress.models.export.notation import ATOM, POWER
 from earthpress.models.export.program import Program, variable_sizes
 from earthpress.models.export.terms import Call, Item, Term
 
-_USAGE = """\
-Give the inputs in the units listed, and work through the equations in order. All scaling is included.
-log is the natural logarithm, and trigonometric functions work in radians. Keep every digit."""
 _WIDTH = 100
 
 
@@ -49,7 +46,7 @@ def _wrapped(equation: str) -> list[str]:
 
 
 def render(program: Program, stem: str) -> str:
-    lines = [*about.header(program, _USAGE, tests_coverage=False), "", "Equations", "========="]
+    lines = [*about.header(program, USAGE, tests_coverage=False), "", "Equations", "========="]
     for caption, equations in _Text(program).blocks():
         lines += ["", f"{caption}:"]
         for left, right in equations:

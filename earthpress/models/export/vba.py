@@ -1,0 +1,228 @@
+"""A VBA module: ASCII with Windows line ends, short lines, small procedures and no line continuations."""
+
+import itertools
+import struct
+import textwrap
+from collections.abc import Iterator
+from string import Template
+from typing import ClassVar
+
+import numpy as np
+
+from earthpress.models.export import about
+from earthpress.models.export.notation import INDENT, Code, number_lines
+from earthpress.models.export.program import Program
+from earthpress.models.export.terms import Item
+
+# A line may hold 1023 characters and a compiled procedure 64 kB; deep nesting is "Expression too complex".
+_DEPTH = 4
+_LINES_PER_PROCEDURE = 150
+_NAME_CHUNK = 40
+
+_USAGE = """\
+EarthpressPredict(result, inputs...) returns one result, chosen by its name or its number below.
+EarthpressInRange(inputs...) says whether the case is inside the valid range. Always check it:
+EarthpressPredict cannot warn, and the stated errors and intervals do not hold outside that range.
+Give the inputs in the order listed below, as numbers, arrays or ranges of cells. An empty cell, text, or a
+case for which the model has no value raises an error, which a worksheet shows as #VALUE!."""
+
+_MODULE = Template("""\
+$header
+
+Option Explicit
+
+Private isLoaded As Boolean
+Private resultNames(0 To $last_result) As String
+$declarations
+
+Public Function EarthpressPredict(ByVal result As Variant, ParamArray inputs() As Variant) As Double
+    Dim x(0 To $last_feature) As Double, r(0 To $last_result) As Double
+    Dim given As Variant, position As Long
+    given = inputs
+    ReadInputs given, x
+    position = ResultPosition(result)
+    On Error GoTo NoValue
+    EvaluateModel x, r
+    EarthpressPredict = r(position)
+    Exit Function
+NoValue:
+    Err.Raise 5, , "$undefined"
+End Function
+
+Public Function EarthpressInRange(ParamArray inputs() As Variant) As Boolean
+    Dim x(0 To $last_feature) As Double
+    Dim given As Variant
+    given = inputs
+    ReadInputs given, x
+    EarthpressInRange = False
+    On Error GoTo NoValue
+    EarthpressInRange = PassesChecks(x)
+NoValue:
+End Function
+
+Private Sub ReadInputs(given As Variant, x() As Double)
+    Dim filled As Long
+    If Not isLoaded Then LoadConstants
+    Gather given, x, filled
+    If filled <> $inputs Then Err.Raise 5, , "The model needs $inputs inputs, not " & filled & "."
+End Sub
+
+Private Sub Gather(ByVal given As Variant, x() As Double, filled As Long)
+    Dim element As Variant
+    If IsArray(given) And Not IsObject(given) Then
+        For Each element In given
+            Gather element, x, filled
+        Next element
+    ElseIf IsObject(given) Then
+        Gather given.Value, x, filled
+    ElseIf VarType(given) < vbInteger Or VarType(given) > vbCurrency Then
+        Err.Raise 5, , "Input " & (filled + 1) & " is empty or is not a number."
+    Else
+        If filled < $inputs Then x(filled) = given
+        filled = filled + 1
+    End If
+End Sub
+
+Private Function ResultPosition(ByVal result As Variant) As Long
+    Dim i As Long, wanted As Variant
+    If IsObject(result) Then wanted = result.Value Else wanted = result
+    For i = 0 To $last_result
+        ResultPosition = i
+        If VarType(wanted) = vbString Then
+            If StrComp(wanted, resultNames(i), vbBinaryCompare) = 0 Then Exit Function
+        ElseIf wanted = i + 1 Then
+            Exit Function
+        End If
+    Next i
+    Err.Raise 5, , "Unknown result. Choose from: " & Join(resultNames, ", ") & "."
+End Function
+
+Private Sub EvaluateModel(x() As Double, r() As Double)
+$steps
+End Sub
+
+Private Function PassesChecks(x() As Double) As Boolean
+$range_steps
+    PassesChecks = False
+$checks
+    PassesChecks = True
+End Function
+$helpers
+' Numbers are kept as text, because the editor would round literals to 15 digits.
+Private Sub Fill(table() As Double, ByVal row As Long, ByVal start As Long, ByVal numbers As String)
+    Dim words As Variant, i As Long
+    words = Split(numbers, " ")
+    For i = 0 To UBound(words)
+        If row < 0 Then table(start + i) = Val(words(i)) Else table(row, start + i) = Val(words(i))
+    Next i
+End Sub
+$loaders""")
+
+_FUNCTION = Template("\nPrivate Function $name($parameters) As Double\n$body\nEnd Function\n")
+# Operation: name, parameters, body. Outside its domain each raises an error, as Sqr and Log do.
+_MISSING = {
+    "tanh": (
+        "HyperbolicTangent",
+        "a",
+        """\
+If Abs(a) > 20 Then
+    HyperbolicTangent = Sgn(a)
+ElseIf Abs(a) < 0.01 Then
+    HyperbolicTangent = a * (1 - a * a * (1 / 3 - a * a * (2 / 15 - a * a * 17 / 315)))
+Else
+    HyperbolicTangent = 1 - 2 / (Exp(2 * a) + 1)
+End If""",
+    ),
+    "asin": ("ArcSine", "a", "ArcSine = 2 * Atn(a / (1 + Sqr((1 - a) * (1 + a))))"),
+    "acos": ("ArcCosine", "a", "ArcCosine = 4 * Atn(Sqr(1 - a) / (Sqr(2) + Sqr(1 + a)))"),
+    "log10": ("CommonLog", "a", "CommonLog = Log(a) / Log(10)"),
+    "min": ("Smaller", "ab", "If a < b Then Smaller = a Else Smaller = b"),
+    "max": ("Larger", "ab", "If a > b Then Larger = a Else Larger = b"),
+    "^": ("Raised", "ab", "If a < 0 And b <> Int(b) Then Err.Raise 5\nRaised = a ^ b"),
+}
+_HELPERS = {
+    operation: _FUNCTION.substitute(
+        name=name,
+        parameters=", ".join(f"ByVal {letter} As Double" for letter in letters),
+        body=textwrap.indent(body, INDENT),
+    )
+    for operation, (name, letters, body) in _MISSING.items()
+}
+
+
+class _Vba(Code):
+    functions: ClassVar[dict[str, str]] = {
+        **{name: f"{name.title()}({{0}})" for name in ("sin", "cos", "tan", "exp", "log", "abs")},
+        **{operation: f"{name}({{arguments}})" for operation, (name, _, _) in _MISSING.items()},
+        "atan": "Atn({0})",
+        "sqrt": "Sqr({0})",
+    }
+    loop = "For {index} = 0 To {last}"
+    end_loop = "Next"
+    assignment = "{} = {}"
+    new_total = "Dim {0} As Double: {0} = {1}"
+    declaration = "Dim {name}(0 To {last}) As Double"
+    infinity = "1E+308"
+    conjunction = " And "
+
+    def item(self, term: Item) -> str:
+        return f"{term.array}({', '.join(self.indices(term))})"
+
+
+def _name_statements(index: int, name: str) -> Iterator[str]:
+    units = [unit for (unit,) in struct.iter_unpack("<H", name.encode("utf-16-le", "surrogatepass"))]
+    for start in range(0, len(units), _NAME_CHUNK):
+        pieces = [f"resultNames({index})"] if start else []
+        chunk = units[start : start + _NAME_CHUNK]
+        for is_plain, run in itertools.groupby(chunk, lambda unit: 32 <= unit < 127 and unit != ord('"')):
+            pieces += [f'"{"".join(map(chr, run))}"'] if is_plain else [f"ChrW({unit})" for unit in run]
+        yield f"resultNames({index}) = {' & '.join(pieces)}"
+
+
+def _table_statements(name: str, table: np.ndarray) -> Iterator[str]:
+    yield f"ReDim {name}({', '.join(f'0 To {size - 1}' for size in table.shape)})"
+    for row, values in enumerate(np.atleast_2d(table), 0 if table.ndim == 2 else -1):
+        start = 0
+        for line in number_lines(values, " "):
+            yield f'Fill {name}, {row}, {start}, "{line}"'
+            start += len(line.split())
+
+
+def _loaders(program: Program) -> str:
+    lines = [line for n, result in enumerate(program.results) for line in _name_statements(n, result.name)]
+    lines += [line for name, table in program.tables.items() for line in _table_statements(name, table)]
+    starts = range(0, len(lines), _LINES_PER_PROCEDURE)
+    bodies = {
+        f"LoadPart{n}": lines[start : start + _LINES_PER_PROCEDURE] for n, start in enumerate(starts, 1)
+    }
+    bodies = {"LoadConstants": [*bodies, "isLoaded = True"], **bodies}
+    return "".join(
+        f"\nPrivate Sub {name}()\n" + "".join(f"{INDENT}{line}\n" for line in body) + "End Sub\n"
+        for name, body in bodies.items()
+    )
+
+
+def _comments(line: str) -> list[str]:
+    """Spelling out a line can lengthen it tenfold, and a final underscore would swallow the next line."""
+    pieces = textwrap.wrap(about.to_ascii(line), 200) or [""]
+    return [f"' {piece}{' .' if piece.endswith('_') else ''}".rstrip() for piece in pieces]
+
+
+def render(program: Program, stem: str) -> str:
+    program = program.shallow(_DEPTH)
+    code, counters = _Vba(program), f"{INDENT}Dim i As Long, j As Long, k As Long, m As Long, n As Long\n"
+    return _MODULE.substitute(
+        header="\n".join(
+            piece for line in about.header(program, _USAGE, first=1) for piece in _comments(line)
+        ),
+        inputs=len(program.model.inputs),
+        last_feature=len(program.model.feature_names) - 1,
+        last_result=len(program.results) - 1,
+        declarations="\n".join(f"Private {name}() As Double" for name in program.tables),
+        steps=(counters + code.statements(program.steps)).rstrip(),
+        range_steps=(counters + code.statements(program.range_steps)).rstrip(),
+        checks="\n".join(f"    If Not ({code.passes(check)}) Then Exit Function" for check in program.checks),
+        helpers="".join(code.helpers(_HELPERS)),
+        loaders=_loaders(program),
+        undefined=about.UNDEFINED,
+    ).replace("\n", "\r\n")
