@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import earthpress
 from earthpress.cli.assignments import read_assignments
 from earthpress.cli.progress import progress_bar
 from earthpress.cli.table_options import emit_table
 from earthpress.errors import InputError, unknown_name
 from earthpress.generators import Solver, get_solver, solver_names
 from earthpress.parameters import read_numbers
+from earthpress.studies.predictors import bundled_model_names, load
 
 if TYPE_CHECKING:
     from earthpress.models import Surrogate
@@ -76,9 +76,7 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _source(name: str, use: str | None) -> Solver | Surrogate:
-    from earthpress.studies.bundled import model_names
-
-    is_solver, is_model = name in solver_names(), name in model_names() or Path(name).is_file()
+    is_solver, is_model = name in solver_names(), name in bundled_model_names() or Path(name).is_file()
     if use is None and is_solver and is_model:
         raise InputError(
             f"{name} is both a solver and a model. Add --use solver for the method itself, "
@@ -86,9 +84,9 @@ def _source(name: str, use: str | None) -> Solver | Surrogate:
         )
     if use == "solver" or (use is None and is_solver):
         return get_solver(name)
-    if use is None and not is_model and not Path(name).suffix:
-        raise unknown_name("solver or model", name, [*solver_names(), *model_names()])
-    return earthpress.load(name)
+    if use is None and not is_model and not Path(name).suffix and not Path(name).exists():
+        raise unknown_name("solver or model", name, [*solver_names(), *bundled_model_names()])
+    return load(name)
 
 
 def _read_varied(option: str, word: str, points: int | None = None) -> tuple[str, Iterable[Any] | None]:

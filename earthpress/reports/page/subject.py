@@ -11,6 +11,7 @@ from earthpress.models.surrogate import Surrogate
 from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
 from earthpress.reports.plots.accuracy import GIVEN, GIVEN_OUTSIDE, Fit, fits_of
 from earthpress.reports.sensitivity.ranking import companions
+from earthpress.training.metrics import measure
 
 #: Targets beyond these are in every table, but get no figures.
 MOST_TARGETS_DRAWN = 4
@@ -50,8 +51,6 @@ class Subject:
 
     @cached_property
     def given_errors(self) -> Errors:
-        from earthpress.training.metrics import measure
-
         if self.further is None:
             return {}
         inputs, known = self.further.inputs, self.further.has_target

@@ -14,6 +14,7 @@ from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
 from earthpress.reports.plots.panel import COLOURS, DASHES, GREY, MARKERS, add_legend, label, panel
 from earthpress.reports.sensitivity.cases import position_of
 from earthpress.reports.sensitivity.effort import affordable
+from earthpress.training.metrics import relative_errors
 
 GIVEN, GIVEN_OUTSIDE = "given", "given, out of range"
 _SERIES = (*SPLITS, GIVEN, GIVEN_OUTSIDE)
@@ -125,8 +126,6 @@ def plot_residuals(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
 
 def plot_error_spread(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
     """Plot the share of rows whose relative error is below each value."""
-    from earthpress.training.metrics import relative_errors
-
     figure, axes = panel("relative error [%]", "rows with a smaller error [%]", height=3.3)
     shares = np.linspace(0, 100, 201)[2:]
     drawn = [np.empty(0)]
@@ -134,7 +133,7 @@ def plot_error_spread(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
         errors = relative_errors(
             fit.actual[:, index], fit.predicted[:, index], model.targets[index].error_scale
         )
-        if len(errors := np.abs(errors[np.isfinite(errors)])):
+        if len(errors := errors[np.isfinite(errors)]):
             style = _SERIES.index(fit.split)
             drawn.append(np.percentile(errors, shares, method="inverted_cdf"))
             axes.step(
@@ -185,7 +184,7 @@ def with_target(fits: list[Fit], index: int) -> list[Fit]:
 def _mark(axes: Axes, fit: Fit, index: int, x: np.ndarray, y: np.ndarray) -> None:
     """Draw a split's points. Of very many, draw a sample and the worst, so that thinning hides no outlier."""
     miss = np.abs(fit.predicted[:, index] - fit.actual[:, index])
-    relative = miss / np.maximum(np.abs(fit.actual[:, index]), np.finfo(float).tiny + 1e-12 * miss)
+    relative = relative_errors(fit.actual[:, index], fit.predicted[:, index])
     kept = np.arange(len(x)) < MOST_MARKS
     kept[np.argsort([miss, relative])[:, -_WORST_MARKS:]] = True
     style = _SERIES.index(fit.split)

@@ -39,19 +39,23 @@ def shuffle_inputs(model: Surrogate, sample: Sample, repeats: int, seed: int) ->
     predicted = model.evaluate(sample.inputs)
     actual = np.where(np.isnan(sample.targets), predicted, sample.targets)
     variance = np.where(np.ptp(actual, axis=0) > 0, actual.var(axis=0), np.inf)
+    variance_influence = (np.square(actual - actual.mean(axis=0)) / variance - 1) / len(sample)
     importance, error = np.full((2, len(model.targets), len(model.inputs)), np.nan)
     in_range = np.empty(len(model.inputs))
     for position, column in enumerate(sample.inputs.T):
         shuffled = np.tile(sample.inputs, (repeats, 1))
-        shuffled[:, position] = np.concatenate([generator.permutation(column) for _ in range(repeats)])
+        donors = np.array([generator.permutation(len(sample)) for _ in range(repeats)])
+        shuffled[:, position] = column[donors].ravel()
         outputs = evaluate_in_range(model, shuffled).reshape(repeats, *actual.shape)
         used = np.isfinite(outputs[..., :1])
         in_range[position] = 100 * used.mean()
         if used.any(axis=0).sum() >= FEWEST_CASES:
             rise = (np.square(outputs - actual) - np.square(predicted - actual)) / variance
             importance[:, position] = np.nanmean(rise, axis=(0, 1))
-            # Repeats of one row are not independent, so the row is the unit of the error.
-            per_row = np.nansum(rise - importance[:, position], axis=0)
-            error[:, position] = np.sqrt(np.square(per_row).sum(axis=0)) / used.sum()
+            # The row is the unit of the error: it takes values, gives values and sets the variance.
+            excess = np.nan_to_num(rise - importance[:, position]) / used.sum()
+            influence = excess.sum(axis=0) - importance[:, position] * variance_influence
+            np.add.at(influence, donors, excess)
+            error[:, position] = np.linalg.norm(influence, axis=0)
     columns = {"importance": importance, "standard_error": error, "in_range": in_range}
     return by_target_and_input(model, model.input_names, columns)

@@ -1,0 +1,81 @@
+"""The report in headless Chromium, with column names that would break a careless page."""
+
+import pytest
+from explained_models import fitted_pair
+
+from earthpress.reports import write_report
+
+NAMES, TARGET, UNIT = ("</script><b id=leak>", 'a"b $x_$'), "<!--<script>", "<i id=leak>"
+
+
+@pytest.fixture(scope="module")
+def model():
+    return fitted_pair(NAMES, TARGET, UNIT)[0]
+
+
+@pytest.fixture(scope="module")
+def opened(tool, model, tmp_path_factory):
+    """Yield the page, and the requests and errors it has made."""
+    from playwright.sync_api import sync_playwright
+
+    executable = tool("chromium", "chromium-browser", "google-chrome")
+    path = write_report(model, tmp_path_factory.mktemp("report") / "report.html")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable)
+        page, events = browser.new_page(offline=True), []
+        page.on("request", lambda request: request.url == path.as_uri() or events.append(request.url[:80]))
+        page.on("console", lambda message: events.append(message.text))
+        page.on("pageerror", lambda error: events.append(str(error)))
+        page.goto(path.as_uri())
+        yield page, events
+        browser.close()
+
+
+def calculate(page, *values):
+    for field, value in zip(page.locator("#calculator input").all(), values, strict=True):
+        field.fill(str(value))
+    return page.inner_text("#calculator output"), page.inner_text("#calculator dd small")
+
+
+def test_the_page_loads_whole_with_no_request_and_no_error(opened):
+    page, events = opened
+    assert events == []
+    assert page.evaluate("document.images.length > 10 && [...document.images].every(i => i.naturalWidth > 0)")
+
+
+def test_names_stay_text(opened):
+    page, _ = opened
+    assert page.locator("#leak").count() == 0
+    assert page.locator("#calculator label span").all_inner_texts() == [f"{name} [{UNIT}]" for name in NAMES]
+    assert page.inner_text("#calculator dt") == f"{TARGET} [kPa]"
+
+
+@pytest.mark.parametrize("case", [(0.7, 0.2), (1, 0), (0.123456, 0.1)])
+def test_the_calculator_agrees_with_predict(opened, model, case):
+    value, interval = calculate(opened[0], *case)
+    low, _, high = interval.split()[-3:]
+    expected = model.predict([case]).loc[0, [TARGET, f"{TARGET}_low", f"{TARGET}_high"]]
+    assert [float(value), float(low), float(high)] == pytest.approx(expected.tolist(), rel=5e-5)  # 5 digits
+    assert not opened[0].is_visible("#calculator-warning")
+
+
+@pytest.mark.parametrize(
+    ("case", "reason"), [((1.5, 0), "0 to 1"), ((0.2, 0.7), "first input is the larger")]
+)
+def test_the_calculator_warns_out_of_range_and_gives_no_interval(opened, case, reason):
+    assert "extrapolated" in calculate(opened[0], *case)[1]
+    assert opened[0].is_visible("#calculator-warning")
+    assert reason in opened[0].inner_text("#calculator-warning")
+
+
+def test_an_empty_field_is_not_read_as_zero(opened):
+    assert calculate(opened[0], 0.5, "") == ("–", "")
+    assert opened[0].inner_text("#calculator-warning") == f"Give a number for {NAMES[1]}."
+
+
+@pytest.mark.parametrize(("media", "width"), [("screen", 360), ("print", 680)])
+def test_nothing_overflows_a_phone_or_a_sheet_of_a4(opened, media, width):
+    page, _ = opened
+    page.emulate_media(media=media)
+    page.set_viewport_size({"width": width, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
