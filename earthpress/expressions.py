@@ -204,6 +204,19 @@ def evaluate(node: Node, columns: Mapping[str, Any]) -> np.ndarray:
     return np.asarray(columns[node.name] if isinstance(node, Name) else node.value, dtype=float)
 
 
+def substitute(text: str, constants: Mapping[str, float]) -> str:
+    """Return a formula with the named ``constants`` written in as numbers."""
+    written = {
+        spelling: value for name, value in constants.items() for spelling in (quote(name), f"`{name}`")
+    }
+
+    def replacement(token: re.Match[str]) -> str:
+        is_call = text[token.end() :].lstrip().startswith("(")
+        return f"({float(written[token[0]])!r})" if token[0] in written and not is_call else token[0]
+
+    return _TOKEN.sub(replacement, text)
+
+
 def quote(name: str) -> str:
     """Return a column name as it is written inside a formula."""
     return name if re.fullmatch(_WORD, name) and name != "pi" else f"`{name.replace('`', '``')}`"

@@ -92,6 +92,12 @@ class Rows:
     def __len__(self) -> int:
         return len(self.split)
 
+    @staticmethod
+    def join(*parts: "Rows") -> "Rows":
+        return Rows(
+            *(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True))
+        )
+
     def take(self, indices: np.ndarray) -> "Rows":
         return Rows(self.inputs[indices], self.targets[indices], self.split[indices])
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -42,8 +42,16 @@ def predict_case(model: Surrogate, values: Mapping[str, Any]) -> tuple[dict[str,
     return {name: column.item() for name, column in prediction.columns.items()}, prediction.warning
 
 
-def predict_columns(model: Surrogate, given: Mapping[str, Any]) -> Prediction:
-    """Predict columns, or single values shared by all rows. Only wrong names or lengths raise."""
+class ReadCases(NamedTuple):
+    inputs: np.ndarray
+    #: Why a row could not be read, by its index.
+    errors: dict[int, str]
+    #: For each fixed quantity that was given, a mask of the rows in which it has another value.
+    departures: dict[str, np.ndarray]
+
+
+def read_cases(model: Surrogate, given: Mapping[str, Any]) -> ReadCases:
+    """Read columns, or single values shared by all rows. Only wrong names or lengths raise."""
     accepted = model.accepted_names
     for name in given:
         if name not in accepted:
@@ -54,7 +62,14 @@ def predict_columns(model: Surrogate, given: Mapping[str, Any]) -> Prediction:
     errors: dict[int, str] = {}
     numbers = _read_numbers(model, cells, errors)
     inputs = np.array([numbers[name] for name in model.input_names]).T
+    return ReadCases(inputs, errors, _departures_from_fixed(model, cells, numbers))
 
+
+def predict_columns(
+    model: Surrogate, given: Mapping[str, Any], row_numbers: np.ndarray | None = None
+) -> Prediction:
+    """Predict the cases that ``read_cases`` reads, marking each row that has no answer."""
+    inputs, errors, departures = read_cases(model, given)
     learnt = model.evaluate_learnt(inputs)
     columns = dict(zip(model.input_names, inputs.T, strict=True))
     results = {}
@@ -69,13 +84,12 @@ def predict_columns(model: Surrogate, given: Mapping[str, Any]) -> Prediction:
     for column in results.values():
         column[list(errors)] = np.nan
 
-    departures = _departures_from_fixed(model, cells, numbers)
     in_range = model.in_range(inputs)
     for mask in departures.values():
         in_range &= ~mask
     outside = ~in_range
     in_range[list(errors)] = outside[list(errors)] = False
-    warning = _warning(model, inputs, outside, departures) if outside.any() else ""
+    warning = _warning(model, inputs, outside, departures, row_numbers) if outside.any() else ""
     return Prediction(columns | results | {"in_range": in_range}, errors, warning)
 
 
@@ -150,7 +164,11 @@ def _why_outside(model: Surrogate, row: np.ndarray) -> str:
 
 
 def _warning(
-    model: Surrogate, inputs: np.ndarray, outside: np.ndarray, departures: dict[str, np.ndarray]
+    model: Surrogate,
+    inputs: np.ndarray,
+    outside: np.ndarray,
+    departures: dict[str, np.ndarray],
+    row_numbers: np.ndarray | None,
 ) -> str:
     first = int(outside.argmax())
     held = [f"{name} = {model.fixed[name]}" for name, mask in departures.items() if mask[first]]
@@ -159,4 +177,4 @@ def _warning(
     if len(inputs) == 1:
         return f"This case is outside the model's training range: {reason}. {advice}"
     count = f"{outside.sum()} of {len(inputs)} rows are outside the model's training range"
-    return f"{count}; in row {first + 1}, {reason}. {advice}"
+    return f"{count}; in row {first + 1 if row_numbers is None else row_numbers[first]}, {reason}. {advice}"

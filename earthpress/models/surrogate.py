@@ -93,6 +93,12 @@ class Surrogate:
         stand_ins = [name for formula in self.all_conversions for name in expressions.names_in(formula.tree)]
         return list(dict.fromkeys([*self.input_names, *stand_ins, *self.fixed]))
 
+    @property
+    def column_units(self) -> dict[str, str]:
+        """The unit of every accepted name and target, empty where it has none or is not known."""
+        columns: list[Input | Target] = [*self.inputs, *self.targets]
+        return dict.fromkeys(self.accepted_names, "") | {c.name: c.unit for c in columns}
+
     def predict(self, cases: Any = None, /, **values: Any) -> pd.DataFrame:
         """Return a frame of the inputs, each target, ``<target>_low``, ``<target>_high`` and ``in_range``.
 

@@ -217,7 +217,7 @@ def _warn_of_interslice_shear(cases: Cases, sliced: SlicedWall) -> None:
         cases.warn(
             cases.ok,
             f"With k = {sliced.k:g} the result is unphysical: of {len(sliced.angles)} slices, "
-            f"{pulling} pull on the wall and {sliced.angles_on_bound} have angles stuck on a limit. Use k = 0.",
+            f"{pulling} pull on the wall and {sliced.angles_on_bound} are stuck on a limit. Use k = 0.",
         )
 
 

@@ -1,0 +1,33 @@
+"""``earthpress retrain``."""
+
+import argparse
+
+from earthpress.cli.summary import print_summary
+from earthpress.cli.table_options import add_table_options, read_table_argument
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", help="a model file or a bundled name; it is never overwritten")
+    add("table", help="new rows, with the model's inputs and targets")
+    add("--out", required=True, metavar="DIR", help="folder for the new model")
+    add("--hidden", type=int, metavar="N", help="widen the network to this many neurons")
+    add("--seed", type=int, default=0, metavar="N", help="seed of the split (default: 0)")
+    add("--new-rows-only", action="store_true", help="leave out the rows stored in the old model")
+    add("--drop-missing", action="store_true", help="leave out rows with empty cells, and count them")
+    add_table_options(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from earthpress.studies.tables import retrain
+
+    result = retrain(
+        arguments.model,
+        read_table_argument(arguments.table, arguments),
+        arguments.out,
+        hidden=arguments.hidden,
+        seed=arguments.seed,
+        keep_old_rows=not arguments.new_rows_only,
+        drop_missing=arguments.drop_missing,
+    )
+    print_summary(result)

@@ -1,0 +1,88 @@
+"""The few lines that ``run``, ``train`` and ``retrain`` print when they finish."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from earthpress.training.result import TrainingResult
+
+_SPLIT_WORDS = {"fresh": "fresh solver points", "cv": "cross-validation", "test": "the test rows"}
+_METRICS = {"r2": "R²", "rmse": "RMSE", "mape": "mean %", "max_rel_error": "worst %"}
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Return rows of text as indented columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in rows)
+    return "\n".join(f"  {line}".rstrip() for line in lines)
+
+
+def print_summary(result: TrainingResult) -> None:
+    record = result.best.record
+    split = record.honest_split or "test"
+    counts = ", ".join(f"{count} {name}" for name, count in record.row_counts.items())
+    print(f"Best model: {result.best_name}. {record.choice}\nRows: {counts}.")
+    comparison = result.comparison()
+    errors = comparison[comparison["split"] == split].copy()
+    if split != "test":
+        errors["test R²"] = comparison.loc[comparison["split"] == "test", "r2"].to_numpy()
+    _print_table(f"Errors on {_SPLIT_WORDS[split]}", errors, ["model", "target"], ["test R²"])
+    for target in result.best.targets:
+        if target.error_scale:
+            print(f"  Errors in % of {target.name} are taken against at least {target.error_scale:g}.")
+    if outcome := record.refinement:
+        measure = "worst error" if outcome["percentile"] == 100 else f"{outcome['percentile']:g}th percentile"
+        print(
+            f"\nTolerance {outcome['tolerance']:g} %: {'met' if outcome['met'] else 'MISSED'}, "
+            f"with a {measure} of {outcome['achieved']:.2g} % on fresh points after {outcome['solves']} "
+            "solves."
+        )
+    tables = result.tables
+    for name, title, key in (
+        ("algorithms", "Training algorithms", "algorithm"),
+        ("widths", "Network widths", "hidden"),
+    ):
+        if name in tables:
+            test = tables[name][tables[name]["split"] == "test"].sort_values("target", kind="stable")
+            _print_table(f"{title}, on the test rows", test, ["target", key], ["iterations"])
+    if "retraining" in tables:
+        side_by_side = tables["retraining"].sort_values(["rows", "target"], kind="stable")
+        _print_table(
+            "Old and new model on the same unseen rows", side_by_side, ["rows", "count", "target", "model"]
+        )
+    if result.files:
+        _print_files(result.files)
+
+
+def _print_table(title: str, frame: pd.DataFrame, keys: list[str], extras: Sequence[str] = ()) -> None:
+    numbers = [*_METRICS, *(name for name in extras if name in frame)]
+    body = [
+        [*(str(row[key]) for key in keys), *(_number(name, row[name]) for name in numbers)]
+        for row in frame.to_dict("records")
+    ]
+    print(f"\n{title}:\n{aligned([[*keys, *(_METRICS.get(name, name) for name in numbers)], *body])}")
+
+
+def _number(name: str, value: Any) -> str:
+    if value is None or value != value:
+        return "-"
+    return (
+        str(value)
+        if isinstance(value, int)
+        else f"{value:.6f}"
+        if name in ("r2", "test R²")
+        else f"{value:.3g}"
+    )
+
+
+def _print_files(files: Sequence[Path]) -> None:
+    folder = files[0].parent
+    print(f"\nWritten to {folder}:")
+    for parent in dict.fromkeys(path.parent for path in files):
+        names = ", ".join(path.name for path in files if path.parent == parent)
+        print(f"  {names}" if parent == folder else f"  {parent.name}/: {names}")

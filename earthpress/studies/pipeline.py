@@ -1,0 +1,132 @@
+"""Running a study: generate, train, refine, verify, report and export."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from earthpress.errors import InputError
+from earthpress.files import PathLike
+from earthpress.models.columns import Rows
+from earthpress.studies.generation import generate
+from earthpress.studies.outputs import check_folder, write_outputs
+from earthpress.studies.space import StudySpace, check_trainable, dataset_problem, with_study_ranges
+from earthpress.studies.study import Study, load_study
+from earthpress.studies.tables import Stages, warn_of_notes
+from earthpress.training import refinement
+from earthpress.training.assembly import Entry, assemble
+from earthpress.training.catalogue import Request, read_requests
+from earthpress.training.comparison import fit_models
+from earthpress.training.result import TrainingResult
+from earthpress.training.task import Task, prepare
+
+_CALIBRATION_STREAM, _FRESH_STREAM = 5, 6
+
+
+def run(
+    study: Study | PathLike,
+    out: PathLike | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Stages | None = None,
+) -> TrainingResult:
+    """Run a study, given as a ``Study``, a TOML file or a bundled name.
+
+    With ``out``, write the dataset, models, metrics, report and exports there; an interrupted sweep resumes.
+    ``jobs`` is the number of cores, all by default, and ``scheduler`` the address of a Dask scheduler.
+    ``progress`` is called as ``progress(stage, done, total)``.
+    """
+    study = load_study(study)
+    check_trainable(study)
+    requests, refined = _requests(study)
+    folder = None if out is None else check_folder(out)
+
+    def stage(name: str) -> Callable[[int, int], None] | None:
+        return progress and partial(progress, name)
+
+    dataset = generate(study, folder and folder / "dataset.csv", jobs, scheduler, progress=stage("Solving"))
+    space = StudySpace(study, study.input_names, jobs, scheduler, stage("Solving calibration points"))
+    task = _task(space, dataset)
+    task, fits = fit_models(task, requests, jobs, stage("Training"))
+    entries = {request: Entry(fit) for request, fit in fits.items()}
+    tables = {"dataset": dataset}
+    used = task.known
+    if study.refine is not None and refined is not None:
+        space.progress, earlier = None, len(space.solved)
+        solves = len(dataset) + sum(map(len, space.solved))
+        entry = refinement.refine(task, fits[refined], space, study.refine, solves, jobs, stage("Refining"))
+        if refined not in read_requests(study.training.models, study.training.hidden):
+            del entries[refined]
+        entries = {Request("refined"): entry, **entries}
+        used = Rows.join(used, entry.extra_rows or used)
+        if space.solved[earlier:]:
+            tables["refinement"] = pd.concat(space.solved[earlier:], ignore_index=True)
+
+    space.progress = stage("Solving fresh points")
+    avoid = np.vstack([task.problem.x, used.inputs])
+    fresh = space.draw(study.verify.rows, study.verify.edge_share, _FRESH_STREAM, avoid, "fresh")
+    task = replace(task, problem=replace(task.problem, fills_ranges=_fills_ranges(task, space, dataset)))
+    result = assemble(task, list(entries.values()), fresh if len(fresh) else None)
+    if study.refine is not None:
+        result = _with_verdict(result, fresh if len(fresh) else task.test, Rows.join(used, task.test))
+    result = replace(result, tables=tables)
+    warn_of_notes(result)
+    if progress and folder:
+        progress("Writing the report and exports", 0, 1)
+    return result if folder is None else write_outputs(result, folder, exports=True)
+
+
+def _requests(study: Study) -> tuple[list[Request], Request | None]:
+    """Return the models to fit. Refinement grows its own network, so that one starts narrow."""
+    requests = read_requests(study.training.models, study.training.hidden)
+    if study.refine is None:
+        return requests, None
+    if study.training.average_restarts:
+        raise InputError("[refine] grows a single network, so remove average_restarts from [training].")
+    first = Request("bayesian", min(study.training.hidden or refinement.FIRST_WIDTH, study.refine.max_hidden))
+    return list(dict.fromkeys([first, *(r for r in requests if r != Request("bayesian"))])), first
+
+
+def _task(space: StudySpace, dataset: pd.DataFrame) -> Task:
+    study = space.study
+    problem = dataset_problem(space, dataset)
+    space.input_names = [column.name for column in problem.inputs]  # without any that turned out constant
+    prepare(problem, study.training)  # mistakes in the settings show before more is solved
+    # With half the edge share of the fresh points, intervals hold both for those and for interior cases.
+    edge_share = study.verify.edge_share / 2
+    check = space.draw(study.verify.calibration_rows, edge_share, _CALIBRATION_STREAM, problem.x, "train")
+    corners = space.inputs_at(refinement.box_points(2000, space.dimensions, 1, np.random.default_rng(0)))
+    spanned = (
+        check.inputs
+        if corners is None or len(dataset) > len(problem.x)
+        else np.vstack([check.inputs, corners])
+    )
+    return prepare(with_study_ranges(problem, study, spanned), study.training, check)
+
+
+def _fills_ranges(task: Task, space: StudySpace, dataset: pd.DataFrame) -> bool:
+    """Whether the ranges and ``valid_where`` say exactly where the solver was sampled and answers."""
+    if set(space.input_names) != set(space.study.axes) and not task.conditions:
+        return False
+    solved = pd.concat([space.with_inputs(dataset), *space.solved])
+    refused = solved.loc[solved["status"] != "ok", space.input_names].to_numpy(dtype=float)
+    return bool(task.allows(refused).sum() <= 0.005 * len(solved))
+
+
+def _with_verdict(result: TrainingResult, fresh: Rows, known: Rows) -> TrainingResult:
+    model = result.best
+    outcome = model.record.refinement | refinement.verdict(model, fresh, known)
+    notes = list(model.record.notes)
+    if not outcome["met"]:
+        notes.append(
+            f"Refinement missed its tolerance of {outcome['tolerance']:g} %: the error is "
+            f"{outcome['achieved']:.3g} % "
+            f"on fresh points and {outcome['on_known_rows']:.3g} % on the others. Raise max_solves or "
+            "max_hidden, "
+            "add derived inputs, or narrow the ranges."
+        )
+    model = replace(model, record=replace(model.record, refinement=outcome, notes=notes))
+    return replace(result, models=result.models | {model.name: model})

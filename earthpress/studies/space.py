@@ -1,0 +1,161 @@
+"""A study's solver as training sees it: a box of points, and the problem that its dataset poses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from earthpress import expressions
+from earthpress.datasets import Table
+from earthpress.datasets.axes import Choice
+from earthpress.errors import InputError
+from earthpress.models.columns import SPLITS, Formula, Rows
+from earthpress.parameters import Value
+from earthpress.studies.generation import solve_points
+from earthpress.studies.study import Study
+from earthpress.training import splits
+from earthpress.training.problem import Problem, problem_from_table
+from earthpress.training.refinement import box_points
+
+_DRAWS = 4
+_NUMERICAL_OPTIONS = ("method", "slices", "target_gap", "max_elements")
+
+
+def check_trainable(study: Study) -> None:
+    """Refuse, before any solving, a study whose inputs are not numbers."""
+    for name in study.input_names:
+        axis = study.axes.get(name)
+        if isinstance(axis, Choice) and not isinstance(axis.values[0], float):
+            raise InputError(
+                f"A model cannot learn from {name}, whose values are not numbers. "
+                f"Put {name} under [fixed], and run one study for each value."
+            )
+
+
+@dataclass
+class StudySpace:
+    """Solves points of the unit box, and keeps every table that it made."""
+
+    study: Study
+    input_names: list[str]
+    jobs: int | None = None
+    scheduler: str | None = None
+    progress: Callable[[int, int], None] | None = None
+
+    def __post_init__(self) -> None:
+        self.dimensions = len(self.study.axes)
+        self.solver = self.study.make_solver()
+        self.solved: list[pd.DataFrame] = []
+
+    def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
+        frame = solve_points(
+            self.study, pd.DataFrame(self._swept(points)), self.jobs, self.scheduler, self.progress
+        )
+        self.solved.append(self.with_inputs(frame))
+        values = self.solved[-1][[*self.input_names, *self.study.targets]].to_numpy(dtype=float)
+        ok = (frame["status"] == "ok").to_numpy() & np.isfinite(values).all(axis=1)
+        inputs, targets = np.hsplit(values[ok], [len(self.input_names)])
+        return points[ok], Rows(inputs, targets, np.zeros(ok.sum(), dtype=np.int32))
+
+    def inputs_at(self, points: np.ndarray) -> np.ndarray | None:
+        frame = self.with_inputs(pd.DataFrame(self._swept(points)))
+        return frame[self.input_names].to_numpy(dtype=float) if set(self.input_names) <= set(frame) else None
+
+    def draw(self, count: int, edge_share: float, stream: int, avoid: np.ndarray, split: str) -> Rows:
+        """Solve up to ``count`` new points, drawing again for any without an answer or in ``avoid``."""
+        generator = np.random.default_rng([self.study.sampling.seed, self.study.training.seed, stream])
+        parts: list[Rows] = []
+        for _ in range(_DRAWS):
+            points = box_points(count - sum(map(len, parts)), self.dimensions, edge_share, generator)
+            if (inputs := self.inputs_at(points)) is not None:
+                first = splits.distinct(inputs)
+                points = points[first[~splits.repeats(inputs[first], avoid)]]
+            if len(points):
+                rows = self.solve(points)[1]
+                rows = rows.take(splits.distinct(rows.inputs))
+                parts.append(rows.take(~splits.repeats(rows.inputs, avoid)))
+                avoid = np.vstack([avoid, rows.inputs])
+            if sum(map(len, parts)) == count:
+                break
+        rows = (
+            Rows.join(*parts)
+            if parts
+            else Rows(avoid[:0], np.empty((0, len(self.study.targets))), np.empty(0, int))
+        )
+        return replace(rows, split=np.full(len(rows), SPLITS.index(split), dtype=np.int32))
+
+    def with_inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Add the model's inputs that follow by formula from the columns there."""
+        known: dict[str, Any] = {**self.study.fixed, **{name: frame[name].to_numpy() for name in frame}}
+        for name, text in (*self.study.tied.items(), *self.solver.conversions.items()):
+            tree = expressions.parse(text)
+            if name not in known and set(expressions.names_in(tree)) <= set(known):
+                known[name] = expressions.evaluate(tree, known)
+        return frame.assign(
+            **{name: known[name] for name in self.input_names if name in known and name not in frame}
+        )
+
+    def _swept(self, points: np.ndarray) -> dict[str, np.ndarray]:
+        return {
+            name: axis.at(column)
+            for (name, axis), column in zip(self.study.axes.items(), points.T, strict=True)
+        }
+
+
+def dataset_problem(space: StudySpace, dataset: pd.DataFrame) -> Problem:
+    """Return what the study's dataset asks to be learnt, with the solver's units and meanings."""
+    study, solver = space.study, space.solver
+    table = replace(
+        Table.from_frame(space.with_inputs(dataset)), units=study.column_units(), source="the dataset"
+    )
+    problem = problem_from_table(table, study.targets, study.input_names)
+    meanings = {output.name: output.meaning for output in solver.outputs}
+    meanings |= {name: parameter.meaning for name, parameter in solver.parameters.items()}
+    names = [column.name for column in problem.inputs]
+    record = replace(
+        problem.record,
+        source=f"study {study.name}",
+        solver=solver.name,
+        solver_version=solver.version,
+        study=study.model_dump(mode="json", exclude={"folder"}),
+    )
+    return replace(
+        problem,
+        inputs=tuple(replace(column, meaning=meanings.get(column.name, "")) for column in problem.inputs),
+        targets=tuple(replace(target, meaning=meanings.get(target.name, "")) for target in problem.targets),
+        record=record,
+        fixed={**_held_constant(space), **problem.fixed},
+        conversions=tuple(Formula(name, text) for name, text in solver.conversions.items() if name in names),
+    )
+
+
+def with_study_ranges(problem: Problem, study: Study, solved: np.ndarray) -> Problem:
+    """Give swept inputs their declared ranges, and the others the ranges that all solved rows span."""
+    inputs = []
+    for column, values in zip(problem.inputs, np.vstack([problem.x, solved]).T, strict=True):
+        if column.name in study.axes:
+            values = np.r_[values, study.axes[column.name].at(np.array([0.0, 1.0]))]
+        inputs.append(replace(column, low=float(values.min()), high=float(values.max())))
+    return replace(problem, inputs=tuple(inputs), ranges_declared=True)
+
+
+def _held_constant(space: StudySpace) -> dict[str, Value]:
+    """Return the study's fixed values, and the default of each solver input that it never mentions."""
+    study, solver = space.study, space.solver
+    given = {*study.axes, *study.tied, *study.fixed}
+    fixed: dict[str, Value] = {}
+    for name, parameter in solver.parameters.items():
+        formula = solver.conversions.get(name)
+        converted = formula is not None and set(expressions.names_in(expressions.parse(formula))) <= given
+        if name in study.fixed:
+            fixed[name] = parameter.read([study.fixed[name]])[0].item(0)
+        elif (
+            name not in given
+            and not converted
+            and parameter.default is not None
+            and name not in _NUMERICAL_OPTIONS
+        ):
+            fixed[name] = parameter.default if not parameter.is_number else float(parameter.default)
+    return {name: value for name, value in (study.fixed | fixed).items() if name not in space.input_names}

@@ -1,0 +1,142 @@
+"""The regressors that training knows by name: what to try for each, and what a fit costs.
+
+Costs are estimates in seconds on one modern core. Budgets are spent by these estimates and not by the clock,
+so the same seed gives the same model on a slow machine and a fast one.
+"""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from earthpress import models
+from earthpress.errors import InputError, unknown_name
+from earthpress.models.regressors import gaussian_process
+from earthpress.training.settings import MAX_HIDDEN
+
+Options = Mapping[str, Any]
+
+
+class Shape(NamedTuple):
+    rows: int
+    features: int
+    targets: int
+
+    @classmethod
+    def of(cls, features: np.ndarray, targets: np.ndarray) -> "Shape":
+        return cls(len(features), features.shape[1], targets.shape[1])
+
+
+@dataclass(frozen=True)
+class Kind:
+    """``choices`` lists alternatives to the estimator's defaults, one stage of the search at a time."""
+
+    estimator: str
+    cost: Callable[[Options, Shape], float]
+    share: float  #: of the time budget, against the other models
+    choices: Sequence[Sequence[Options]] = field(default_factory=tuple)
+    max_rows: float = math.inf
+
+    def make(self, options: Options, seed: int) -> Any:
+        estimator = getattr(models, self.estimator)(**options)
+        return estimator.set_params(random_state=seed) if hasattr(estimator, "random_state") else estimator
+
+    def estimate(self, options: Options, shape: Shape) -> float:
+        return 0.004 + self.cost(self.make(options, 0).get_params(), shape)
+
+
+def network_weights(hidden: int, shape: Shape) -> int:
+    return hidden * (shape.features + 1) + shape.targets * (hidden + 1)
+
+
+def _network_cost(options: Options, shape: Shape) -> float:
+    weights = network_weights(options["hidden"], shape)
+    iteration = 2e-4 + shape.rows * (4e-11 * weights**2 + 4e-8 * options["hidden"]) + 8e-11 * weights**3
+    return options["restarts"] * options["max_iter"] * iteration
+
+
+def _boosting_cost(options: Options, shape: Shape) -> float:
+    depth = options["max_depth"]
+    return (
+        shape.targets * options["trees"] * (8e-6 * depth**2.7 + 8e-9 * shape.rows * (shape.features + depth))
+    )
+
+
+def _tree_cost(_: Options, shape: Shape) -> float:
+    return shape.targets * (1e-3 + 7e-8 * shape.rows * math.log2(shape.rows + 1) * shape.features)
+
+
+def _process_cost(options: Options, shape: Shape) -> float:
+    tuning = 3.5e-7 * min(shape.rows, options["tuning_rows"]) ** 2 * (shape.features + 4)
+    return shape.targets * (0.03 + tuning + 3e-11 * shape.rows**3 + 5e-8 * shape.rows**2)
+
+
+def _leaves(*sizes: int) -> list[Options]:
+    return [{"min_samples_leaf": size} for size in sizes]
+
+
+_TORCH_CHOICES = ([{"weight_decay": 0.3}], [{"hidden": 64}])
+
+KINDS = {
+    "bayesian": Kind("BayesianNetwork", _network_cost, 7),
+    "xgboost": Kind(
+        "BoostedTrees",
+        _boosting_cost,
+        3,
+        (
+            [{"max_depth": 3}, {"max_depth": 6, "min_child_weight": 5}],
+            [{"trees": 1500, "learning_rate": 0.04, "subsample": 0.6}, {"trees": 150}],
+            [{"max_depth": 2}],
+        ),
+    ),
+    "tree": Kind("DecisionTree", _tree_cost, 0.2, (_leaves(2, 5, 10, 25),)),
+    "forest": Kind(
+        "RandomForest",
+        lambda options, shape: options["trees"] * _tree_cost(options, shape),
+        1.2,
+        ([{"max_features": 0.5}], _leaves(5)),
+    ),
+    "gp": Kind("GaussianProcess", _process_cost, 1.5, max_rows=gaussian_process.MAX_ROWS),
+    "linear": Kind(
+        "LinearModel", lambda _, shape: 1e-7 * shape.rows * shape.features, 0.1, ([{"penalty": 1.0}],)
+    ),
+    "fnn": Kind("FeedForward", lambda options, _: 5e-4 * options["steps"], 3, _TORCH_CHOICES),
+    "lstm": Kind(
+        "Lstm",
+        lambda options, shape: options["steps"] * (4e-4 + 3e-6 * options["hidden"] * shape.features),
+        4,
+        _TORCH_CHOICES,
+    ),
+}
+#: The torch models are trained only when they are asked for.
+DEFAULT_MODELS = ("bayesian", "xgboost", "tree", "forest", "gp", "linear")
+
+
+class Request(NamedTuple):
+    """A model to train. ``hidden`` is a network's width, if that is not to be chosen."""
+
+    kind: str
+    hidden: int | None = None
+
+
+def read_requests(names: Sequence[str] | None, hidden: int | None) -> list[Request]:
+    """Check model names, such as ``xgboost`` or ``bayesian-5``, before any work is done."""
+    requests = []
+    for name in names or DEFAULT_MODELS:
+        kind = name.strip().casefold()
+        width = hidden if kind == "bayesian" else None
+        if sized := re.fullmatch(r"bayesian-([0-9]{1,9})", kind):
+            kind, width = "bayesian", int(sized[1])
+            if not 1 <= width <= MAX_HIDDEN:
+                raise InputError(f"Model {name!r} is not valid; a network has 1 to {MAX_HIDDEN} neurons.")
+        if kind not in KINDS:
+            raise unknown_name("model", name, KINDS)
+        if kind in ("fnn", "lstm"):
+            from earthpress.models.regressors.deep import require_torch
+
+            require_torch(kind)
+        requests.append(Request(kind, width))
+    return list(dict.fromkeys(requests))

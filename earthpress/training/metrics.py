@@ -1,0 +1,79 @@
+"""Error measures, all in the target's own units or in per cent."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from earthpress.models.columns import Target
+from earthpress.models.surrogate import Surrogate
+
+Metrics = dict[str, float | None]
+
+
+def relative_errors(
+    actual: np.ndarray, predicted: np.ndarray, error_scale: float | np.ndarray = 0.0
+) -> np.ndarray:
+    """Return |predicted - actual| / max(|actual|, error_scale), in %.
+
+    An exact zero with no scale to fall back on is measured against the mean size of its column.
+    """
+    size = np.maximum(np.abs(actual), error_scale)
+    typical = size.mean(axis=0)
+    return 100 * np.abs(predicted - actual) / np.where(size > 0, size, np.where(typical > 0, typical, 1.0))
+
+
+def metrics(actual: np.ndarray, predicted: np.ndarray, error_scale: float = 0.0) -> Metrics:
+    """Return R², MSE, RMSE, and in % the MAPE, the scatter index (RMSE / mean) and the worst errors."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        mse = np.mean(np.square(predicted - actual))
+        relative = relative_errors(actual, predicted, error_scale)
+        mean = max(abs(actual.mean()), error_scale)
+        values = {
+            "r2": 1 - mse / actual.var() if np.ptp(actual) > 0 else np.nan,
+            "mse": mse,
+            "rmse": np.sqrt(mse),
+            "mape": relative.mean(),
+            "si": 100 * np.sqrt(mse) / mean if mean > 0 else np.nan,
+            "max_rel_error": relative.max(),
+            "p95_rel_error": np.percentile(relative, 95),
+        }
+    return {name: float(value) if np.isfinite(value) else None for name, value in values.items()}
+
+
+def metrics_by_target(
+    targets: Sequence[Target], actual: np.ndarray, predicted: np.ndarray
+) -> dict[str, Metrics]:
+    return {t.name: metrics(actual[:, k], predicted[:, k], t.error_scale) for k, t in enumerate(targets)}
+
+
+def measure(
+    model: Surrogate, inputs: np.ndarray, targets: np.ndarray, unseen: bool = True
+) -> dict[str, Metrics]:
+    """Return a model's metrics for each target. On ``unseen`` rows add its intervals' ``coverage``, in %."""
+    learnt = model.evaluate_learnt(inputs)
+    measured = {}
+    for values, actual, target in zip(learnt.T, np.asarray(targets).T, model.targets, strict=True):
+        measured[target.name] = metrics(actual, target.to_raw(values), target.error_scale)
+        if unseen and target.half_width is not None:
+            low, high = (target.to_raw(values + sign * target.half_width) for sign in (-1, 1))
+            measured[target.name]["coverage"] = float(100 * np.mean((low <= actual) & (actual <= high)))
+    return measured
+
+
+def selection_scores(actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    """Return the error by which settings and models are chosen, for each target. Lower is better.
+
+    It is RMSE / standard deviation. For a positive target it is the geometric mean of that and the mean
+    relative error, because RMSE alone would ignore the small values of a wide-ranging target.
+    """
+    with np.errstate(all="ignore"):
+        spread = np.where(np.ptp(actual, axis=0) > 0, actual.std(axis=0), 1.0)
+        absolute = np.sqrt(np.mean(np.square((predicted - actual) / spread), axis=0))
+        relative = relative_errors(actual, predicted).mean(axis=0) / 100
+        scores = np.where((actual > 0).all(axis=0), np.sqrt(absolute * relative), absolute)
+    return np.where(np.isfinite(scores), np.maximum(scores, 1e-9), np.inf)  # below 1e-9 all count as exact
+
+
+def overall_score(scores: np.ndarray) -> float:
+    """Return the geometric mean over targets, in which an easy target counts as much as a hard one."""
+    return float(np.exp(np.log(scores).mean()))

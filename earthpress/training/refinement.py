@@ -1,0 +1,209 @@
+"""Solving where a network is worst, and widening it, until it meets a tolerance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from earthpress.models.columns import Rows
+from earthpress.models.surrogate import Surrogate, with_derived
+from earthpress.training import splits
+from earthpress.training.assembly import Entry
+from earthpress.training.metrics import relative_errors
+from earthpress.training.settings import RefineSettings
+from earthpress.training.task import Task
+from earthpress.training.tuning import Fit, Recipe
+
+FIRST_WIDTH = 12
+GROWTH = 1.4
+#: Stop at this share of the tolerance: unseen points will find a somewhat larger error.
+SAFETY = 0.7
+MAX_ROUNDS = 16
+ITERATIONS = 200
+_POOL = 6000
+_NUDGE = 0.06
+
+
+class Space(Protocol):
+    """A solver over its swept ranges, each scaled to [0, 1]."""
+
+    dimensions: int
+
+    def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
+        """Return the points that have an answer, and their rows."""
+
+    def inputs_at(self, points: np.ndarray) -> np.ndarray | None:
+        """Return the model's inputs without solving, or None if only the solver can give them."""
+
+
+def box_points(count: int, dimensions: int, edge_share: float, generator: np.random.Generator) -> np.ndarray:
+    """Return uniform points of the unit box, with a share moved onto its faces, edges and corners."""
+    points = generator.random((count, dimensions))
+    pins = np.where(generator.random(count) < edge_share, generator.integers(1, dimensions + 1, count), 0)
+    pinned = generator.random((count, dimensions)).argsort(axis=1) < pins[:, None]
+    return np.where(pinned, np.round(points), points)
+
+
+@dataclass
+class _Search:
+    """The points solved so far in one refinement, and the current network."""
+
+    task: Task
+    space: Space
+    settings: RefineSettings
+    recipe: Recipe
+    generator: np.random.Generator
+    points: np.ndarray
+    added: Rows
+    network: Any = None
+    rival: Any = None
+
+    @property
+    def rows(self) -> Rows:
+        return Rows.join(self.task.train, self.added)
+
+    def errors(self, rows: Rows) -> np.ndarray:
+        predicted = self.recipe.to_raw(self.network.form_.evaluate(self.task.features(rows.inputs)))
+        return self._relative(rows.targets, predicted)
+
+    def error(self, rows: Rows) -> float:
+        return float(np.percentile(self.errors(rows), self.settings.percentile, axis=0).max())
+
+    def _relative(self, actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+        return relative_errors(
+            actual, predicted, np.array([t.error_scale for t in self.task.problem.targets])
+        )
+
+    def fit(self, hidden: int, start: Any, jobs: int | None) -> None:
+        """Train on. New neurons get two different starts, and the loser serves as a second opinion."""
+        rows = self.rows
+        if self.network is not None and self.settings.percentile == 100:
+            # Least squares cares for the mean. Counting the worst rows again makes it care for the maximum.
+            worst = self.errors(rows).max(axis=1)
+            extra = np.minimum(worst // (SAFETY * self.settings.tolerance / 2), 3).astype(int)
+            extra[worst < np.quantile(worst, 0.95)] = 0
+            rows = rows.take(np.repeat(np.arange(len(rows)), 1 + extra))
+        self.recipe = self.recipe.but(
+            {"hidden": hidden, "restarts": 2, "max_iter": ITERATIONS, "n_jobs": jobs or -1}
+        )
+        self.network = self.recipe.fit(
+            self.task.features(rows.inputs), rows.targets, self.task.settings.seed, start
+        )
+        kept = self.network.form_.hidden_bias
+        self.rival = next((s for s in self.network.starts_ if not np.array_equal(s.hidden_bias, kept)), start)
+
+    def next_points(self, count: int) -> np.ndarray:
+        """Mix points around the worst rows, points where the starts disagree, and points drawn blind."""
+        dimensions, generator = self.space.dimensions, self.generator
+        pool = box_points(_POOL, dimensions, 0.6, generator)
+        pool[::2] = np.sin(np.pi / 2 * pool[::2]) ** 2  # crowds towards the faces, where laws steepen
+        chosen = [self._most_disputed(pool, count // 3)]
+        if len(self.added) and self.settings.percentile == 100:
+            worst = self.points[np.argsort(-self.errors(self.added).max(axis=1))[: max(count // 12, 1)]]
+            around = worst[generator.integers(len(worst), size=count // 3)]
+            chosen.append(np.clip(around + generator.normal(0, _NUDGE, around.shape), 0, 1))
+        points = np.vstack([*chosen, box_points(count, dimensions, 0.6, generator)])
+        inputs = self.space.inputs_at(points)
+        if inputs is not None:
+            points = points[self.task.allows(inputs) & ~splits.repeats(inputs, self.taken)]
+        return points[splits.distinct(points)][:count]
+
+    @property
+    def taken(self) -> np.ndarray:
+        return np.vstack([self.task.problem.x, self.task.known.inputs, self.added.inputs])
+
+    def _most_disputed(self, pool: np.ndarray, count: int) -> np.ndarray:
+        inputs = self.space.inputs_at(pool)
+        if inputs is None:
+            return pool[:0]
+        features = with_derived(
+            inputs, [column.name for column in self.task.problem.inputs], self.task.derived
+        )
+        usable = (
+            self.task.allows(inputs) & np.isfinite(features).all(axis=1) & ~splits.repeats(inputs, self.taken)
+        )
+        if not usable.any():
+            return pool[:0]
+        ours, theirs = (
+            self.recipe.to_raw(f.evaluate(features[usable])) for f in (self.network.form_, self.rival)
+        )
+        disputed = pool[usable][np.argsort(-self._relative(ours, theirs).max(axis=1))[: 5 * count]]
+        return disputed[np.r_[: count // 4, count // 4 : len(disputed) : 5].clip(max=len(disputed) - 1)][
+            :count
+        ]
+
+
+def refine(
+    task: Task,
+    fit: Fit,
+    space: Space,
+    settings: RefineSettings,
+    solves: int,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Entry:
+    """Improve a network, given that ``solves`` solver calls are spent already.
+
+    Each round's new points are a test before they become training rows, and one aimed at the weak spots.
+    """
+    generator = np.random.default_rng([task.settings.seed, 4])
+    empty = task.train.take(np.arange(0))
+    search = _Search(task, space, settings, fit.recipe, generator, np.empty((0, space.dimensions)), empty)
+    goal, hidden = SAFETY * settings.tolerance, fit.form.size("h")
+    batch = max((settings.max_solves - solves) // 10, 20)
+    search.fit(hidden, fit.form, jobs)
+    rounds: list[dict[str, float]] = []
+    for _ in range(MAX_ROUNDS):
+        points = search.next_points(max(min(batch, settings.max_solves - solves), 0))
+        solves += len(points)
+        points, new = space.solve(points) if len(points) else (points, empty)
+        new_ones = splits.distinct(new.inputs)
+        new_ones = new_ones[~splits.repeats(new.inputs[new_ones], search.taken)]
+        points, new = points[new_ones], new.take(new_ones)
+        fitted = search.error(search.rows)
+        error = max(fitted, search.error(new)) if len(new) else fitted
+        rounds.append({"solves": solves, "hidden": hidden, "error": error})
+        if progress:
+            progress(solves, settings.max_solves)
+        search.points, search.added = np.vstack([search.points, points]), Rows.join(search.added, new)
+        stalled = not len(new) and len(rounds) > 1 and hidden == settings.max_hidden
+        if error <= goal or (stalled and error > 0.97 * rounds[-2]["error"]) or len(rounds) == MAX_ROUNDS:
+            break
+        if any(
+            positive and (column <= 0).any()
+            for positive, column in zip(fit.recipe.logs, new.targets.T, strict=True)
+        ):
+            search.added = search.added.take(np.arange(len(search.added) - len(new)))
+            fit = replace(
+                fit, notes=("A target reaches zero, which stopped refinement; set log_targets = false.",)
+            )
+            break
+        if fitted > 0.8 * goal:
+            hidden = min(int(np.ceil(GROWTH * hidden)), settings.max_hidden)
+        search.fit(hidden, search.network.form_, jobs)
+    refined = Fit.of(search.recipe, search.network, fit.unseen_residuals, fit.score)
+    record = {
+        "tolerance": settings.tolerance,
+        "percentile": settings.percentile,
+        "solves": solves,
+        "rounds": rounds,
+    }
+    return Entry(replace(refined, notes=(*refined.notes, *fit.notes)), search.added, record)
+
+
+def verdict(model: Surrogate, fresh: Rows, refined_on: Rows) -> dict[str, Any]:
+    """Return the error on ``fresh`` rows, and whether the tolerance holds.
+
+    A corner that training took can never be fresh, so a worst error must hold on ``refined_on`` too.
+    """
+    record = model.record.refinement
+    scales = np.array([target.error_scale for target in model.targets])
+
+    def error(rows: Rows) -> float:
+        errors = relative_errors(rows.targets, model.evaluate(rows.inputs), scales)
+        return float(np.percentile(errors, record["percentile"], axis=0).max())
+
+    achieved, known = error(fresh), error(refined_on)
+    worst = max(achieved, known) if record["percentile"] == 100 else achieved
+    return {"achieved": achieved, "on_known_rows": known, "met": worst <= record["tolerance"]}

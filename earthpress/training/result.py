@@ -1,0 +1,53 @@
+"""What training returns."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from earthpress.models.surrogate import Surrogate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TrainingResult:
+    """The models that were compared, by name, and which of them was chosen."""
+
+    models: dict[str, Surrogate]
+    best_name: str
+    #: Further tables by name: "dataset", "algorithms", "widths" or "retraining".
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    #: What was written, if an output folder was given.
+    files: tuple[Path, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<TrainingResult: best {self.best_name} of {', '.join(self.models)}>"
+
+    @property
+    def best(self) -> Surrogate:
+        return self.models[self.best_name]
+
+    @property
+    def others(self) -> list[Surrogate]:
+        return [model for name, model in self.models.items() if name != self.best_name]
+
+    @property
+    def notes(self) -> list[str]:
+        """The reservations about the data and the chosen model, then those about the other models."""
+        return list(dict.fromkeys(note for model in (self.best, *self.others) for note in model.record.notes))
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        """The content of ``metrics.json``."""
+        content = {"best": self.best_name, "models": self.best.record.comparison}
+        refinement = self.best.record.refinement
+        return content | ({"refinement": refinement} if refinement else {})
+
+    def comparison(self) -> pd.DataFrame:
+        """Return the metrics with one row for each model, split and target."""
+        return pd.DataFrame(
+            {"model": name, "split": split, "target": target, **values}
+            for name, errors in self.best.record.comparison.items()
+            for split, by_target in errors.items()
+            for target, values in by_target.items()
+        )

@@ -1,0 +1,154 @@
+"""Carrying a saved model on with new rows."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from earthpress.datasets import Table
+from earthpress.errors import InputError
+from earthpress.models.columns import Rows
+from earthpress.models.prediction import read_cases
+from earthpress.models.record import Record
+from earthpress.models.surrogate import Surrogate
+from earthpress.training import splits
+from earthpress.training.assembly import Entry, assemble
+from earthpress.training.catalogue import KINDS
+from earthpress.training.metrics import measure
+from earthpress.training.problem import Problem, complete_rows, solved_rows, source_of
+from earthpress.training.result import TrainingResult
+from earthpress.training.settings import TrainingSettings
+from earthpress.training.task import Task, prepare
+from earthpress.training.tuning import FOLDS, MAX_TUNING_ROWS, CrossValidation, Fit, Recipe
+
+
+def retrain_model(
+    old: Surrogate,
+    table: Table,
+    settings: TrainingSettings,
+    keep_old_rows: bool = True,
+    drop_missing: bool = False,
+) -> TrainingResult:
+    """Fit the old model's settings to its stored rows and the new ones, starting from its weights.
+
+    ``tables["retraining"]`` compares both models on rows that neither was fitted to.
+    """
+    new, problem = _new_rows(old, table, drop_missing)
+    stored = old.rows if old.rows is not None else new.take(np.arange(0))
+    # A case that the old model was fitted to, or tested on, stays on that side of the split.
+    is_test = splits.held_out(new.inputs, settings.test_fraction, settings.seed)
+    is_test |= splits.repeats(new.inputs, stored.of("test", "fresh").inputs)
+    is_test &= ~splits.repeats(new.inputs, stored.of("train").inputs)
+    new = replace(new, split=is_test.astype(np.int32))
+    kept = stored if keep_old_rows else stored.take(np.arange(0))
+    rows = Rows.join(kept, new)
+    rows = rows.take(splits.distinct(np.hstack([rows.inputs, rows.targets])))
+    if not rows.split.any():
+        raise InputError("The model was fitted to every row of this table, so none is left to test on.")
+
+    settings = settings.model_copy(update=_inherited(old, settings))
+    problem = replace(problem, x=rows.inputs, y=rows.targets).noting(*_notes(old, keep_old_rows))
+    task = _keeping_old_ranges(prepare(problem, settings, is_test=rows.split > 0), old, len(kept) > 0)
+    result = assemble(task, [Entry(_continue(task, old))])
+    unseen = {"new": new.of("test"), "old": kept.of("test", "fresh")}
+    comparison = pd.DataFrame(
+        {"rows": origin, "count": len(part), "target": target, "model": label, **values}
+        for origin, part in unseen.items()
+        if len(part)
+        for label, model in (("old", old), ("new", result.best))
+        for target, values in measure(model, part.inputs, part.targets).items()
+    )
+    return replace(result, tables={"retraining": comparison})
+
+
+def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, Problem]:
+    table = table.match(old.column_units)
+    if missing := [name for name in old.target_names if name not in table.frame]:
+        raise InputError(f"{table.source} lacks the target {missing[0]!r}; it has {', '.join(table.frame)}.")
+    table, failed = solved_rows(table, old.target_names)
+    words = [
+        name for name, value in old.fixed.items() if isinstance(value, str | bool) and name in table.frame
+    ]
+    given = [name for name in old.accepted_names if name in table.frame and name not in words]
+    values, incomplete = complete_rows(table, [*given, *old.target_names], drop_missing)
+    shared = {
+        name: value for name, value in table.metadata.get("fixed", {}).items() if name in old.accepted_names
+    }
+    columns = shared | dict(zip(given, values.T, strict=False))
+    for name in words:
+        cells = table.frame[name].astype(str).str.strip().str.casefold()
+        columns[name] = next(
+            (cell for cell in cells if cell != str(old.fixed[name]).casefold()), old.fixed[name]
+        )
+    cases = read_cases(old, columns)
+    if cases.errors:
+        raise InputError(f"In {table.source}: {cases.errors[min(cases.errors)]}")
+    for name in (name for name, differs in cases.departures.items() if differs.any()):
+        raise InputError(
+            f"The model holds only for {name} = {old.fixed[name]}, but {table.source} has other values. "
+            f"Train a new model with {name} as an input."
+        )
+    source = f"{old.name} ({old.record.source or 'unknown origin'}), retrained on {source_of(table)}"
+    record = Record(source=source, failed_rows=failed + incomplete)
+    if left_out := sum(entry["count"] for entry in record.failed_rows):
+        record = replace(
+            record, notes=[f"{left_out} new rows were left out: {record.failed_rows[0]['reason']}"]
+        )
+    rows = Rows(cases.inputs, values[:, len(given) :], np.zeros(len(values), dtype=np.int32))
+    return rows, Problem(
+        old.inputs, old.targets, rows.inputs, rows.targets, record, old.fixed, old.conversions
+    )
+
+
+def _inherited(old: Surrogate, settings: TrainingSettings) -> dict[str, object]:
+    scales = {target.name: target.error_scale for target in old.targets if target.error_scale}
+    return {"derived": {formula.name: formula.text for formula in old.derived}, "error_scale": scales}
+
+
+def _keeping_old_ranges(task: Task, old: Surrogate, has_old_rows: bool) -> Task:
+    """A study's ranges reach a little beyond its sampled rows, and retraining should not shrink them."""
+    if not has_old_rows:
+        return task
+    inputs = tuple(
+        replace(now, low=min(now.low, before.low), high=max(now.high, before.high))
+        for now, before in zip(task.problem.inputs, old.inputs, strict=True)
+    )
+    return replace(task, problem=replace(task.problem, inputs=inputs))
+
+
+def _notes(old: Surrogate, keep_old_rows: bool) -> list[str]:
+    if old.rows is None or not keep_old_rows:
+        return ["The old model's rows took no part, so the new model holds only where the new rows lie."]
+    if len(old.rows) < (total := sum(old.record.row_counts.values())):
+        return [f"The old model kept {len(old.rows)} of its {total} rows; only those took part."]
+    return []
+
+
+def _continue(task: Task, old: Surrogate) -> Fit:
+    kind = old.record.regressor
+    if kind not in KINDS:
+        raise InputError(f"Model {old.name} does not say how it was trained, so it cannot be retrained.")
+    accepted = KINDS[kind].make({}, 0).get_params()
+    options = {name: value for name, value in old.record.settings.items() if name in accepted}
+    if task.settings.hidden is not None:
+        if kind != "bayesian" or options.get("average"):
+            raise InputError(f"hidden can widen only a single Bayesian network, which {old.name} is not.")
+        options["hidden"] = task.settings.hidden
+    logs = tuple(target.log and allowed for target, allowed in zip(old.targets, task.may_log, strict=True))
+    recipe = Recipe(kind, options, logs)
+    warm = logs == tuple(target.log for target in old.targets)
+    features, targets, seed = task.features(task.train.inputs), task.train.targets, task.settings.seed
+    estimator = recipe.fit(features, targets, seed, old.form if warm else None)
+    residuals = np.zeros((0, len(logs)))
+    if task.check is None and estimator.leave_out_residuals_ is None:
+        # From scratch: a warm start has seen the rows that each fold leaves out.
+        some = np.random.default_rng(seed).permutation(len(features))[:MAX_TUNING_ROWS]
+        residuals = CrossValidation(features[some], targets[some], seed, 0, FOLDS).trial(recipe).residuals
+    fit = Fit.of(recipe, estimator, residuals, 0.0)
+    if not warm:
+        return replace(
+            fit, notes=(*fit.notes, "A new target value is not positive, so it was fitted afresh and raw.")
+        )
+    if not estimator.can_continue:
+        return replace(fit, notes=(*fit.notes, "It has no weights to start from, so it was fitted afresh."))
+    return fit

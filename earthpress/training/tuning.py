@@ -1,0 +1,265 @@
+"""Choosing one regressor's settings by cross-validation, and fitting it."""
+
+import time
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from earthpress.errors import EarthpressWarning
+from earthpress.models.forms import Form
+from earthpress.training import splits
+from earthpress.training.catalogue import KINDS, Options, Request, Shape, network_weights
+from earthpress.training.metrics import overall_score, selection_scores
+from earthpress.training.settings import MAX_HIDDEN, TrainingSettings
+
+FOLDS = 5
+MAX_TUNING_ROWS = 3000
+RESTARTS = 5
+FIRST_WIDTH, WIDER, NARROWER = 8, (13, 20, 30, 40), (5, 3, 2)
+#: A wider or averaged network must lower the error by this factor to be worth its longer formula.
+WORTHWHILE = 0.98
+#: On a machine this many times slower than the estimates, the clock ends the search.
+OVERRUN = 2.5
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that is needed to fit a model again: its kind, its settings and which targets are logarithms."""
+
+    kind: str
+    options: Options
+    logs: tuple[bool, ...]
+
+    def but(self, changes: Options) -> "Recipe":
+        return replace(self, options={**self.options, **changes})
+
+    def to_learnt(self, targets: np.ndarray) -> np.ndarray:
+        return np.log(targets, out=targets.copy(), where=np.array(self.logs))
+
+    def to_raw(self, learnt: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            return np.exp(learnt, out=learnt.copy(), where=np.array(self.logs))
+
+    def fit(self, features: np.ndarray, targets: np.ndarray, seed: int, start: Form | None = None) -> Any:
+        """Return the fitted estimator, with its warnings kept in ``warnings_`` instead of shown."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", EarthpressWarning)
+            estimator = (
+                KINDS[self.kind].make(self.options, seed).fit(features, self.to_learnt(targets), start)
+            )
+        estimator.warnings_ = [str(item.message) for item in caught if item.category is EarthpressWarning]
+        return estimator
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted model, with what is known of its errors on rows that it did not see."""
+
+    recipe: Recipe
+    form: Form
+    #: Of the transformed targets.
+    unseen_residuals: np.ndarray
+    score: float
+    history: Mapping[str, list[float]] = field(default_factory=dict)
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, recipe: Recipe, estimator: Any, cross_residuals: np.ndarray, score: float) -> "Fit":
+        """Prefer a model's own leave-out residuals: those of cross-validation belong to weaker fits."""
+        own = estimator.leave_out_residuals_
+        settings = {k: v for k, v in estimator.get_params().items() if k not in ("random_state", "n_jobs")}
+        facts = {}
+        if recipe.kind == "bayesian":
+            facts = {"weights": estimator.n_weights_, "effective_parameters": estimator.effective_parameters_}
+        residuals = cross_residuals if own is None else own
+        recipe = replace(recipe, options=settings)
+        return cls(
+            recipe, estimator.form_, residuals, score, estimator.history_, facts, tuple(estimator.warnings_)
+        )
+
+    @property
+    def name(self) -> str:
+        return f"bayesian-{self.form.size('h')}" if self.recipe.kind == "bayesian" else self.recipe.kind
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A recipe's out-of-fold predictions, in raw units."""
+
+    recipe: Recipe
+    predicted: np.ndarray
+    residuals: np.ndarray
+    scores: np.ndarray
+
+    @property
+    def score(self) -> float:
+        return overall_score(self.scores)
+
+
+class CrossValidation:
+    """Fixed folds of some rows, and the estimated seconds left to spend on them."""
+
+    def __init__(
+        self, features: np.ndarray, targets: np.ndarray, seed: int, seconds: float, folds: int
+    ) -> None:
+        self.features, self.targets, self.seed, self.seconds = features, targets, seed, seconds
+        self.folds = splits.folds(features, folds, [seed, 1])
+        self.shape = Shape(
+            len(features) - len(features) // len(self.folds), features.shape[1], targets.shape[1]
+        )
+        self.deadline = time.monotonic() + OVERRUN * seconds + 5
+        self.overran = False
+
+    def cost(self, recipe: Recipe) -> float:
+        return len(self.folds) * KINDS[recipe.kind].estimate(recipe.options, self.shape)
+
+    def affords(self, recipe: Recipe) -> bool:
+        if self.cost(recipe) > self.seconds:
+            return False
+        self.overran = time.monotonic() > self.deadline
+        return not self.overran
+
+    def fit_folds(self, recipe: Recipe) -> list[Any]:
+        fitted = [recipe.fit(self.features[~fold], self.targets[~fold], self.seed) for fold in self.folds]
+        used = 1.0
+        if recipe.kind == "bayesian":  # a network that converges early is charged only for what it used
+            used = float(np.mean([net.total_iterations_ / (net.restarts * net.max_iter) for net in fitted]))
+        self.seconds -= used * self.cost(recipe)
+        return fitted
+
+    def trial(self, recipe: Recipe, fitted: list[Any] | None = None) -> Trial:
+        learnt = np.empty_like(self.targets)
+        for fold, estimator in zip(self.folds, fitted or self.fit_folds(recipe), strict=True):
+            learnt[fold] = estimator.form_.evaluate(self.features[fold])
+        predicted = recipe.to_raw(learnt)
+        residuals = learnt - recipe.to_learnt(self.targets)
+        return Trial(recipe, predicted, residuals, selection_scores(self.targets, predicted))
+
+    def better(self, best: Trial, recipe: Recipe, factor: float = 1.0) -> Trial:
+        """Return the trial of ``recipe`` if it is affordable and beats ``factor`` times the best score."""
+        if recipe == best.recipe or not self.affords(recipe):
+            return best
+        trial = self.trial(recipe)
+        return trial if trial.score < factor * best.score else best
+
+
+def tune_and_fit(
+    request: Request,
+    features: np.ndarray,
+    targets: np.ndarray,
+    may_log: tuple[bool, ...],
+    settings: TrainingSettings,
+    seconds: float,
+) -> Fit:
+    """Search the settings one after another within ``seconds``, then fit the best on all the rows."""
+    kind, shape = KINDS[request.kind], Shape.of(features, targets)
+    rows = np.arange(len(features))
+    if len(rows) > MAX_TUNING_ROWS:
+        rows = rows[splits.held_out(features, MAX_TUNING_ROWS / len(rows), [settings.seed, 2])]
+    first = Recipe(request.kind, _first_options(request, settings, shape), may_log)
+    final_cost = kind.estimate(first.options, shape)
+    count = FOLDS if 2 * FOLDS * final_cost * len(rows) / len(features) < seconds else 3
+    reserve = min(final_cost * (RESTARTS if request.kind == "bayesian" else 1), seconds / 3)
+    validation = CrossValidation(features[rows], targets[rows], settings.seed, seconds - reserve, count)
+
+    best = validation.trial(first)
+    if settings.log_targets is None and any(may_log):
+        best = _choose_logs(validation, best)
+    for stage in kind.choices:
+        for recipe in [best.recipe.but(changes) for changes in stage]:
+            best = validation.better(best, recipe)
+    recipe = best.recipe
+    if request.kind == "bayesian":
+        best = _tune_network(validation, best, request, settings, shape, reserve)
+        affordable = (validation.seconds + reserve) / kind.estimate(
+            {**best.recipe.options, "restarts": 1}, shape
+        )
+        restarts = settings.restarts or int(np.clip(affordable, best.recipe.options["restarts"], RESTARTS))
+        recipe = best.recipe.but({"restarts": restarts})
+    fit = Fit.of(recipe, recipe.fit(features, targets, settings.seed), best.residuals, best.score)
+    if validation.overran:
+        fit = replace(
+            fit, notes=(*fit.notes, "The clock ended its tuning, so another run may choose otherwise.")
+        )
+    return fit
+
+
+def _first_options(request: Request, settings: TrainingSettings, shape: Shape) -> Options:
+    if request.kind != "bayesian":
+        return {}
+    width = next((h for h in (FIRST_WIDTH, *NARROWER) if _rows_suffice(h, shape)), NARROWER[-1])
+    options = {
+        "hidden": request.hidden or width,
+        "restarts": 1,
+        "per_input_priors": bool(settings.per_input_priors),
+    }
+    if settings.average_restarts:
+        options |= {"restarts": settings.restarts or RESTARTS, "average": True}
+    return options
+
+
+def _rows_suffice(hidden: int, shape: Shape) -> bool:
+    return network_weights(hidden, shape) <= shape.rows * shape.targets
+
+
+def _choose_logs(validation: CrossValidation, logged: Trial) -> Trial:
+    """Keep the logarithm for each target that gains from it."""
+    plain = replace(logged.recipe, logs=(False,) * len(logged.scores))
+    if not validation.affords(plain):
+        return logged
+    raw = validation.trial(plain)
+    best = min(raw, logged, key=lambda trial: trial.score)
+    gains = tuple(bool(gain) for gain in (logged.scores < raw.scores) & logged.recipe.logs)
+    return (
+        best
+        if gains in (plain.logs, logged.recipe.logs)
+        else validation.better(best, replace(plain, logs=gains))
+    )
+
+
+def _tune_network(
+    validation: CrossValidation,
+    best: Trial,
+    request: Request,
+    settings: TrainingSettings,
+    shape: Shape,
+    reserve: float,
+) -> Trial:
+    if settings.per_input_priors is None and shape.features > 1:
+        best = validation.better(best, best.recipe.but({"per_input_priors": True}))
+    if request.hidden is not None:
+        return best
+
+    def leaves_time_to_fit(recipe: Recipe) -> bool:
+        return (
+            validation.cost(recipe) + KINDS["bayesian"].estimate(recipe.options, shape)
+            < validation.seconds + reserve
+        )
+
+    first = best.recipe.options["hidden"]
+    wider = [h for h in (FIRST_WIDTH, *WIDER) if h > first and _rows_suffice(h, shape)]
+    for widths, factor in ((wider, WORTHWHILE), ([h for h in NARROWER if h < first], 1.0)):
+        for recipe in [best.recipe.but({"hidden": width}) for width in widths]:
+            if leaves_time_to_fit(recipe):
+                best = validation.better(best, recipe, factor)
+            if best.recipe != recipe:
+                break
+        if best.recipe.options["hidden"] != first:
+            break
+
+    if settings.average_restarts is None:
+        most = MAX_HIDDEN // best.recipe.options["hidden"]
+        for restarts in [settings.restarts] if settings.restarts else (RESTARTS, 3):
+            recipe = best.recipe.but({"restarts": restarts})
+            if 1 < restarts <= most and leaves_time_to_fit(recipe) and validation.affords(recipe):
+                fitted = validation.fit_folds(recipe)
+                single = validation.trial(recipe, fitted)
+                mean = validation.trial(
+                    recipe.but({"average": True}), [net.with_average(True) for net in fitted]
+                )
+                return mean if mean.score < WORTHWHILE * single.score else single
+    return best
