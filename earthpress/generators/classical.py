@@ -22,8 +22,9 @@ from earthpress.generators.wall_problem import (
 
 #: A slip plane parallel to the ground never reaches it; draw this many wall lengths of it.
 _LONGEST_DRAWN = 8.0
-#: Degrees of turn of the principal stresses past which Coulomb's error can exceed about 10 %.
-_SAFE_TURN = 25.0
+#: The turn of the principal stresses from ground to wall [deg] within which the passive error is mostly
+#: below about 10 %, judged against the stress field on one side and limit analysis on the other.
+_SAFE_TURN = (-25.0, 60.0)
 
 
 class Rankine(Solver):
@@ -125,9 +126,9 @@ def _warn_where_unsafe(cases: Cases, problem: WallProblem) -> None:
         "is curved. Use stress-field instead.",
     )
     # Slopes, leaning walls and negative friction bend the surface as much as a rough wall does.
-    turn = np.degrees(np.where(passive, np.abs(problem.mismatch), problem.mismatch))
+    turn = np.degrees(problem.mismatch)
     cases.warn(
-        (turn > _SAFE_TURN) & ~rough & (cases["phi"] > 0),
+        passive & ~rough & (cases["phi"] > 0) & ((turn < _SAFE_TURN[0]) | (turn > _SAFE_TURN[1])),
         "A plane wedge fits this case poorly, so Coulomb's value can be unsafe by 10 % or more. "
         "Use stress-field instead.",
     )

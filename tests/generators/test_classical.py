@@ -70,7 +70,6 @@ def test_passive_value_is_right_where_the_textbook_form_is_zero_over_zero():
         ({"state": "passive", "delta": 10.1}, "phi/3"),
         ({"state": "passive", "beta": 30}, "fits this case poorly"),
         ({"state": "passive", "beta": -25, "delta": -20}, "fits this case poorly"),
-        ({"state": "active", "beta": 30}, "fits this case poorly"),
     ],
 )
 def test_coulomb_warns_where_it_is_unsafe_and_names_the_remedy(case, warned):

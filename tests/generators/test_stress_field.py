@@ -149,6 +149,18 @@ def test_mononobe_okabe_is_met_where_a_plane_wedge_is_exact(state):
     assert COULOMB.solve(**case).K_normal == pytest.approx(horizontal, rel=1e-12)
 
 
+def test_limit_analysis_brackets_a_fan_in_an_earthquake():
+    case = {"state": "passive", "phi": 35, "delta": 20, "kh": 0.2, "kv": 0.1}
+    bounds = get_solver("fela").solve(**case, height=1, unit_weight=2)
+    assert bounds.thrust_static * (1 - 1e-6) <= SOLVER.solve(**case).K_horizontal <= bounds.thrust_kinematic
+
+
+def test_a_strong_discontinuity_is_safe_but_over_ten_per_cent_from_exact():
+    case = {"state": "active", "phi": 35, "delta": -25, "beta": 30}
+    bounds = get_solver("fela").solve(**case, height=1, unit_weight=2, target_gap=3)
+    assert SOLVER.solve(**case).K_horizontal > 1.1 * bounds.thrust_static
+
+
 def test_slip_line_of_a_smooth_wall_is_rankines_plane():
     line = SOLVER.solve(state="passive", phi=30).details.slip_line()
     assert line[:, 1] == pytest.approx(line[:, 0] * np.tan(np.radians(30)) - 1, abs=1e-5)
