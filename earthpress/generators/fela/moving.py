@@ -1,0 +1,123 @@
+"""Moving the nodes of a mesh so as to tighten a bound.
+
+Splitting elements cannot correct a misplaced slip line or stress discontinuity; moving them can. The
+program is linearised in the node positions about its last solution, and one cone solve then yields a better
+field and better positions together. Nothing here is a bound: the moved mesh is solved again exactly.
+"""
+
+import numpy as np
+
+from earthpress.generators.fela.cone import Block, Kind, Program, solve_program
+from earthpress.generators.fela.mesh import Mesh, Side, determinant, outward_normal
+
+_PROBE = 1e-7
+#: The share of its area that an element may lose in one step.
+_SHRINK = 0.6
+
+
+def move_nodes(
+    program: Program, mesh: Mesh, unknowns: np.ndarray, stiffness: float, damping: float
+) -> Mesh | None:
+    """Take one step, and return the moved mesh, or None if there is no valid one.
+
+    Each edge resists stretching and turning like a spring. ``stiffness`` and ``damping`` are in units of
+    the cost; raising them shortens the step.
+    """
+    freedom = _freedom(mesh)
+    first = program.size
+    guards = _springs(mesh, stiffness), _areas(mesh), *_dampers(program, mesh, unknowns, damping)
+    blocks = [_linearised(block, mesh, unknowns, freedom, first) for block in (*program.blocks, *guards)]
+    size = first + 2 * len(mesh.nodes)
+    optimum = solve_program(Program(size, blocks), mesh.nodes, rough=True)
+    if optimum is None:
+        return None
+    shift = np.einsum("nk,nkj->nj", optimum.unknowns[first:].reshape(-1, 2), freedom)
+    for share in (1.0, 0.5, 0.25):
+        moved = mesh.moved(share * shift)
+        if (moved.determinants > np.maximum(0.1 * mesh.determinants, 1e-9)).all():
+            return moved
+    return None
+
+
+def _freedom(mesh: Mesh) -> np.ndarray:
+    """Return two directions in which each node may move; a zero direction is no freedom."""
+    nodes = mesh.nodes
+    freedom = np.tile(np.eye(2), (len(nodes), 1, 1))
+    far = nodes[:, 2] == 0
+    freedom[far, 0], freedom[far, 1] = nodes[far, 1::-1] * (1.0, -1.0), 0.0
+    ends = mesh.ends[np.concatenate([mesh.boundary(side) for side in Side])]
+    normals = outward_normal(nodes[ends[:, 0]], nodes[ends[:, 1]])
+    tangents = normals[:, ::-1] * (-1.0, 1.0) / np.linalg.norm(normals, axis=1, keepdims=True)
+    leaving, arriving = np.zeros((2, len(nodes), 2))
+    leaving[ends[:, 0]], arriving[ends[:, 1]] = tangents, tangents
+    slides = (np.linalg.norm(leaving - arriving, axis=1) < 1e-8) & (mesh.on_side.sum(axis=1) == 1)
+    on_boundary = mesh.on_side.any(axis=1)
+    freedom[on_boundary] = 0.0
+    freedom[slides, 0] = leaving[slides]
+    # Measuring each move by the node's shortest edge keeps the unknowns of one size.
+    lengths = np.linalg.norm(outward_normal(nodes[mesh.ends[:, 0]], nodes[mesh.ends[:, 1]]), axis=1)
+    shortest = np.ones(len(nodes))
+    np.minimum.at(shortest, mesh.ends[lengths > 0, 0], lengths[lengths > 0])
+    return freedom * shortest[:, None, None]
+
+
+def _springs(mesh: Mesh, stiffness: float) -> Block:
+    ends = mesh.ends[mesh.twins < np.arange(len(mesh.twins))]
+    ends = ends[mesh.nodes[ends, 2].any(axis=1)]
+    before = outward_normal(mesh.nodes[ends[:, 0]], mesh.nodes[ends[:, 1]])
+    scale = np.sqrt(stiffness / len(ends)) / np.linalg.norm(before, axis=1, keepdims=True)
+
+    def strain(points: np.ndarray) -> np.ndarray:
+        return (scale * (outward_normal(points[:, 0], points[:, 1]) - before))[..., None]
+
+    return Block(Kind.SQUARES, ends, ends[:, :0], strain)
+
+
+def _areas(mesh: Mesh) -> Block:
+    before = mesh.determinants
+
+    def spare_area(corners: np.ndarray) -> np.ndarray:
+        return (determinant(corners) / before - (1 - _SHRINK))[:, None, None]
+
+    return Block(Kind.POSITIVE, mesh.triangles, mesh.triangles[:, :0], spare_area)
+
+
+def _linearised(block: Block, mesh: Mesh, unknowns: np.ndarray, freedom: np.ndarray, first: int) -> Block:
+    """Return the block with a column for each move of its nodes, numbered from ``first``."""
+    if not block.nodes.size:
+        return block
+    points = mesh.nodes[block.nodes]
+    terms = block.terms(points)
+    values = np.column_stack([unknowns[block.columns], np.ones(len(points))])[..., None]
+    slopes = []
+    for node, direction in np.ndindex(block.nodes.shape[1], 2):
+        probed = points.copy()
+        probed[:, node, :2] += _PROBE * freedom[block.nodes[:, node], direction]
+        slopes.append((block.terms(probed) - terms) @ values / _PROBE)
+    terms = np.concatenate([terms[..., :-1], *slopes, terms[..., -1:]], axis=-1)
+    moves = (first + 2 * block.nodes[..., None] + np.arange(2)).reshape(len(points), -1)
+    return _fixed(block.kind, np.hstack([block.columns, moves]), terms)
+
+
+def _dampers(program: Program, mesh: Mesh, unknowns: np.ndarray, damping: float) -> list[Block]:
+    """Hold each stress, strain rate and slip near its last value, in proportion to its size.
+
+    The product of their change and the nodes' is what the linearisation leaves out. Undamped, a step turns
+    a slip line to gain dilation and then stops slipping on it.
+    """
+    blocks = [b for b in program.blocks if b.kind in (Kind.POSITIVE, Kind.CONE) and len(b.columns)]
+    all_terms = [block.terms(mesh.nodes[block.nodes]).copy() for block in blocks]
+    sizes = []
+    for block, terms in zip(blocks, all_terms, strict=True):
+        linear = np.einsum("erc,ec->er", terms[..., :-1], unknowns[block.columns])
+        sizes.append(np.abs(linear + terms[..., -1]).max(axis=1))
+        terms[..., -1] = -linear
+    total = max(sum(size.sum() for size in sizes), 1e-9)
+    mean = total / sum(map(len, sizes))
+    for terms, size in zip(all_terms, sizes, strict=True):
+        terms *= np.sqrt(damping / total / (size + mean))[:, None, None]
+    return [_fixed(Kind.SQUARES, b.columns, terms) for b, terms in zip(blocks, all_terms, strict=True)]
+
+
+def _fixed(kind: Kind, columns: np.ndarray, terms: np.ndarray) -> Block:
+    return Block(kind, columns[:, :0], columns, lambda _: terms)
