@@ -122,7 +122,7 @@ def choose_backend(solver: Solver, jobs: int | None, scheduler: str | None) -> B
 def check_jobs(jobs: int | None) -> None:
     """Refuse a number of jobs that makes no sense."""
     if jobs is not None and (not isinstance(jobs, int) or not (1 <= jobs <= 1024 or jobs == -1)):
-        raise InputError(f"jobs = {jobs!r} is not valid; give 1 to 1024, or -1 for all cores.")
+        raise InputError(f"jobs = {jobs!r} is not valid; give 1 to 1024, or -1 for all.")
 
 
 def _unless_broken(action: Callable[[], Any]) -> Any:

@@ -1,8 +1,10 @@
 """Running a sweep's tasks on a Dask cluster."""
 
+import asyncio
 import time
 import warnings
 import weakref
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -29,15 +31,23 @@ class Cluster(Backend):
         self.waiting = False
         self.futures: weakref.WeakSet[Any] = weakref.WeakSet()
         try:
-            if not address.strip():
-                raise ValueError("the address is empty")
+            with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+                thread.submit(asyncio.run, asyncio.wait_for(self._greet(), CONNECT_SECONDS)).result()
             self.client = self.distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, AssertionError) as error:
+        except Exception as error:  # whatever answers at a wrong address can cause any error
             raise InputError(
                 f"Cannot reach a Dask scheduler at {address!r} ({str(error) or 'no answer'}). "
                 "Start one with 'dask scheduler' and pass the address it prints, "
                 "or leave out --scheduler to work on this machine."
             ) from None
+
+    async def _greet(self) -> None:
+        """Ask who is there. ``Client`` would wait for ever on a port that accepts and says nothing."""
+        security = self.distributed.Security().get_connection_args("client")
+        async with self.distributed.rpc(self.address, connection_args=security) as peer:
+            identity = await peer.identity()
+        if "workers" not in identity:
+            raise ValueError("something else answers there, such as a worker")
 
     def capacity(self, seconds_left: float | None, rows_left: int) -> int:
         if self.client.status != "running":

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 
 _ATOMS = (
     "m|mm|cm|km|um|ft|in|inch|inches|feet|yd|deg|rad|grad|gon|%|pa|kpa|mpa|gpa|bar|atm|psi|psf|ksf|ksi|tsf|pcf|"
@@ -45,12 +46,12 @@ _SUFFIXED = re.compile(
     re.IGNORECASE,
 )
 _FUNCTIONS = {"sin", "cos", "tan", "log", "log10", "ln", "exp", "sqrt", "abs", "f"}
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
+_PLAIN = str.maketrans("（）［］", "()[]", "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad")
 
 
 def tidy(text: str) -> str:
     """Return a header on one line, with single spaces and nothing invisible."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+    return " ".join(unicodedata.normalize("NFC", text).translate(_PLAIN).split())
 
 
 def unit_key(unit: str) -> str:
@@ -98,7 +99,7 @@ def _spell_greek(letter: re.Match[str]) -> str:
     return unicodedata.name(letter[0]).split()[-1].lower().replace("lamda", "lambda")
 
 
-def unused_name(name: str, taken: "set[str] | list[str]") -> str:
+def unused_name(name: str, taken: Collection[str]) -> str:
     """Return ``name``, numbered if it is taken."""
     candidate, number = name, 1
     while candidate in taken:

@@ -101,7 +101,9 @@ def _names_and_units(layout: Layout, record: Record | None) -> tuple[dict[int, s
     names: dict[int, str] = {}
     units = {}
     for index, (name, unit) in parts.items():
-        if uses[name] > 1 or (record and layout.headers[index] in record.columns):
+        if record and layout.headers[index] in record.columns:
+            name, unit = layout.headers[index], ""
+        elif uses[name] > 1:
             name = layout.headers[index]
         names[index] = unused_name(name, list(names.values()))
         if unit_key(unit := layout.units.get(index) or unit):

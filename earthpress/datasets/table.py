@@ -144,8 +144,9 @@ class Table:
 
     def _check_unit(self, column: str, name: str, unit: str) -> None:
         stated = self.units.get(column, "")
-        if not stated and name_key(column) != name_key(name):
-            stated = split_header(tidy(column))[1] or split_suffix(column)[1]
+        header = tidy(self._header(column))
+        if not stated and name_key(header) != name_key(name):
+            stated = split_header(header)[1] or split_suffix(header)[1]
         if self.ignore_units or not unit_key(stated) or unit_key(stated) == unit_key(unit):
             return
         if not unit_key(unit):

@@ -25,7 +25,6 @@ from earthpress.errors import InputError, unknown_name
 from earthpress.files import PathLike
 from earthpress.generators import Solver, get_solver
 from earthpress.generators.own.base import DEFAULT_TIME_LIMIT
-from earthpress.parameters import Value
 from earthpress.studies import solvers
 from earthpress.studies.mistakes import explain
 from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
@@ -174,7 +173,7 @@ class Study(_Section):
             if len(homes := [section for section, names in sections.items() if name in names]) > 1:
                 raise InputError(f"{name} is under both [{homes[0]}] and [{homes[1]}]; keep one.")
         for name, value in self.fixed.items():
-            if not isinstance(value, Value):
+            if not isinstance(value, int | float | str):
                 raise InputError(
                     f"[fixed] {name} = {value!r} is not one value. A range belongs under [ranges]."
                 )

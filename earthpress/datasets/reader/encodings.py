@@ -1,7 +1,9 @@
 """Finding the encoding of a text file."""
 
 import codecs
+import io
 import re
+from itertools import islice
 
 from earthpress.errors import InputError
 
@@ -16,9 +18,10 @@ _CODE_PAGES = ("cp1252", "cp1253", "cp437", "cp850", "mac_roman", "gbk", "cp932"
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 # What an engineering table holds beyond ASCII: a lone Greek letter, a degree sign, a power, a hard space.
 _SYMBOL = re.compile(
-    r"(?<![^\W\d_])[φδβγθαψΦ](?![^\W\d_]{2})(?![^\x00-\x7f°])|(?<![^\W\d_])[°º](?![^\W\d_CF])|(?<=[mt])[²³]"
+    r"(?<![^\W\d_])[φδβγθαΦ](?![^\W\d_]{2})(?![^\x00-\x7f°])|(?<![^\W\d_])[°º](?![^\W\d_CF])|(?<=[mt])[²³]"
     r"|µ(?=m)|(?<=\d)[\xa0’](?=\d)|(?<![^\W\d_])[−–](?=\d)"
 )
+_UTF8_LETTERS = re.compile("[°²³à-üα-ω]")
 _WESTERN = re.compile("[àáâãäåæçèéêëíîïñòóôõöøùúûüœßÀÁÂÄÅÆÇÈÉÍÑÓÖØÚÜ°²³µ·×±€£§–—‘’“”«»…\xa0]{1,3}")
 
 
@@ -32,15 +35,30 @@ def detect_encoding(data: bytes, source: str, notes: list[str]) -> str:
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     if even or odd:
-        raise InputError(f"{source} is not a table. Save it as CSV, TSV, xlsx, xls or Parquet.")
+        raise InputError(
+            f"{source} holds zero bytes, so it is damaged or no table. Save it as CSV, TSV, xlsx, xls or Parquet."
+        )
     if _decoded(data, "utf-8") is not None:
         return "utf-8"
-    lines = (line for line in data.splitlines() if not line.isascii())
-    encoding = _code_page(b"\n".join(line[:2000] for line, _ in zip(lines, range(500), strict=False)))
+    lines = (line[:2000] for line in io.BytesIO(data) if not line.isascii())
+    sample = b"".join(islice(lines, 500))
+    if _is_mostly_utf8(sample):
+        row = next(
+            number for number, line in enumerate(io.BytesIO(data), 1) if _decoded(line, "utf-8") is None
+        )
+        raise InputError(
+            f"{source} is UTF-8, except in row {row}. Mend that row, or name another encoding with --encoding."
+        )
+    encoding = _code_page(sample)
     notes.append(
         f"Not UTF-8, so read as {encoding}; if letters look wrong, name the encoding with --encoding."
     )
     return encoding
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    return text.count("\ufffd") <= len(_UTF8_LETTERS.findall(text))
 
 
 def _code_page(sample: bytes) -> str:

@@ -14,8 +14,9 @@ from earthpress.errors import InputError
 
 _SAMPLE_ROWS = 200
 _FAMILIAR_NAMES = {"state", "phi", "delta", "beta", "deltaratio", "betaratio", "height", "theta1"}
-_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
-_RULE = re.compile(r"[-=_:+]{3,}")
+_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sums?):?", re.IGNORECASE)
+_RULE = re.compile(r"[-=_:+`]{3,}")
+_REMARK = re.compile(r"[*#†]|.*: |(?:\S+ ){3}")
 
 
 @dataclass
@@ -137,9 +138,11 @@ def _without_remarks(
         lone_text = wide and filled[index].sum() == 1 and not looks_like_number(label)
         if _SUMMARY.fullmatch(label) and pc.sum(pc.equal(first, label)).as_py() <= 1:
             skipped[index] = f"is a summary ({label})"
-        elif _is_rule(cells) or (lone_text and (apart or " " in label)):
+        elif _is_rule(cells) or (lone_text and (apart or _REMARK.match(label))):
             skipped[index] = "is a footnote"
         elif index not in skipped:
+            if label.casefold().rstrip(":") in ("mean", "average"):
+                notes.append(f"Kept row {index + 1} ({label}) as data; delete it if it sums up the others.")
             break
     notes.extend(f"Skipped row {index + 1}, which {skipped[index]}." for index in sorted(skipped)[:5])
     if len(skipped) > 5:

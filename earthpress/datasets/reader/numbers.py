@@ -48,6 +48,9 @@ class Readings:
     @classmethod
     def of(cls, text: pa.ChunkedArray, stored: np.ndarray | None = None) -> "Readings":
         """Read a column. Cells that a workbook has ``stored`` as numbers are beyond doubt."""
+        if pc.any(pc.match_substring_regex(text, "[０-９]")).as_py():
+            for wide, narrow in zip("０１２３４５６７８９．", "0123456789.", strict=True):
+                text = pc.replace_substring(text, wide, narrow)
         point, comma = _read(text, "."), _read(text, ",")
         if stored is not None:
             comma[stored] = point[stored]
