@@ -55,7 +55,7 @@ def truth(cases):
 
 @cache
 def fitted_pair(input_names=("a", "b"), target_name="y", unit="m"):
-    """Return a network and XGBoost, fitted to one smooth function where the first input exceeds the second."""
+    """Return a network and XGBoost, fitted to one smooth function where the first input is the larger."""
     cases = np.sort(np.random.default_rng(0).random((300, 2)))[:, ::-1]
     rows = Rows(cases, truth(cases), np.repeat([0, 1, 2], [180, 60, 60]))
     train = rows.of("train")

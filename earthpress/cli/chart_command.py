@@ -64,7 +64,12 @@ def execute(arguments: argparse.Namespace) -> None:
         design = compute_design(
             source, x, curves, arguments.y, x_values, curve_values, fixed, arguments.jobs, progress
         )
-    print(f"{design.output.name} from the {design.source}, at {len(design.frame)} points.", file=sys.stderr)
+    print(
+        f"{design.output.name} from the {design.source.label}, at {len(design.frame)} points.",
+        file=sys.stderr,
+    )
+    for note in design.source.reservations:
+        print(f"Note: {note}", file=sys.stderr)
     design.warn()
     # The table first: it holds the solver's work, should the picture be refused.
     if arguments.table is not None or arguments.out is None:

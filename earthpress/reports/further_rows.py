@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -57,11 +58,11 @@ def read_further_rows(model: Surrogate, data: Data, needs_targets: bool = False)
                 problems.setdefault(row, describe_cell(name, cells[name][row]))
     usable = np.ones(len(targets), dtype=bool)
     usable[list(problems)] = False
-    left_out = ""
+    source, left_out = Path(table.source).name, ""  # a report is passed on, so it holds no local folders
     if problems:
         first = min(problems)
         left_out = (
-            f"{len(problems):,} of {len(usable):,} rows of {table.source} cannot be used. "
+            f"{len(problems):,} of {len(usable):,} rows of {source} cannot be used. "
             f"The first is row {table.row_numbers[first]}: {problems[first]}"
         )
         if not usable.any():
@@ -69,4 +70,4 @@ def read_further_rows(model: Surrogate, data: Data, needs_targets: bool = False)
         warnings.warn(left_out, EarthpressWarning, stacklevel=3)
     inputs = np.column_stack([prediction.columns[name] for name in model.input_names])
     in_range = prediction.columns["in_range"]
-    return FurtherRows(table.source, inputs[usable], targets[usable], in_range[usable], left_out)
+    return FurtherRows(source, inputs[usable], targets[usable], in_range[usable], left_out)

@@ -112,6 +112,12 @@ def test_a_mistake_gets_one_plain_message(cli, words, message):
     assert message in outcome.err
 
 
+def test_a_models_reservations_travel_with_its_chart():
+    case = {"height": 6, "theta1": 10, "theta2": 10, "delta_ratio": 0.5}
+    figure = design_chart(earthpress.load("thottoth2024"), "phi", fixed=case)
+    assert "not for design" in " ".join(figure.get_supxlabel().split())
+
+
 def test_a_log_axis_does_not_hide_negative_values():
     with pytest.raises(InputError, match="cannot be logarithmic"):
         design_chart(triangle_model("a - 0.5"), "a", fixed={"b": 0, "c": 0}, log=True)

@@ -77,7 +77,7 @@ def test_every_axis_has_a_unit():
         labels = [axes.get_xlabel(), axes.get_ylabel()][
             : 1 if picture.name.startswith(("imp", "sobol")) else 2
         ]
-        assert all(re.search(r" \[.+\]$", label) for label in labels), picture.name
+        assert all(re.search(r"\s\[.+\]$", label) for label in labels), picture.name
 
 
 def test_the_same_model_gives_the_same_bytes(page, tmp_path):
@@ -101,12 +101,13 @@ def test_a_constant_on_one_input_with_few_rows_gives_a_report():
 
 def test_reservations_are_not_hidden():
     model = fitted_pair()[0]
-    errors = model.record.errors | {"train": {"y": {"max_rel_error": 41.0}}}
+    errors = model.record.errors | {"train": {"y": {"max_rel_error": 41.0}}, "fresh": {"y": {"r2": 0.3}}}
     refinement = {"tolerance": 0.5, "achieved": 0.9, "percentile": 100, "met": False, "solves": 5000}
     model = with_record(model, errors=errors, refinement=refinement, best="gp", notes=["Mind the gap."])
     assert "not the model that was chosen; gp is. Mind the gap." in section_words(summary.which_model, model)
     words = section_words(summary.how_wrong, model)
     assert "0.5 % on the worst error was not met: it is 0.9 %" in words
+    assert "less than half of the variation of y" in words
     assert "Among the train rows, y is off by up to 41 %" in words
     failed = with_record(model, failed_rows=[{"reason": "rare", "count": 2}, {"reason": "<b>", "count": 7}])
     assert re.search(r"training: 9\..* 7 <b> 2 rare", section_words(evidence.failed_rows_section, failed))
@@ -154,6 +155,15 @@ def test_thinning_a_large_split_keeps_its_worst_point():
     )
     assert len(marks.get_xdata()) < 2000
     assert marks.get_xdata().max() == 7
+
+
+def test_a_long_name_does_not_push_its_unit_off_the_figure():
+    name = "Concrete compressive strength of the cube after curing"
+    figure = reports.prediction_figure(fitted_pair(target_name=name)[0])
+    figure.draw_without_rendering()
+    for axis in (figure.axes[0].xaxis, figure.axes[0].yaxis):
+        assert axis.label.get_text().endswith("[kPa]")
+        assert all(figure.bbox.contains(*corner) for corner in axis.label.get_window_extent().corners())
 
 
 def test_the_residual_band_is_the_interval_of_predict():

@@ -65,7 +65,9 @@ def plot_design(design: Design, log: bool = False) -> Figure:
     axes.grid(color="#cfcfcf", linewidth=0.6)
     axes.grid(which="minor", color="#ededed", linewidth=0.5)
     axes.set_axisbelow(True)
-    axes.set_title(plain(f"{shortened(output.name)} from the {shortened(design.source, 45)}"), loc="left")
+    axes.set_title(
+        plain(f"{shortened(output.name)} from the {shortened(design.source.label, 45)}"), loc="left"
+    )
     if design.curves is not None:
         axes.legend(
             title=label(design.curves), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9
@@ -103,4 +105,6 @@ def _notes(design: Design) -> list[str]:
     if design.doubts.any():
         first = design.frame.loc[design.doubts, "message"].iloc[0]
         notes.append(f"The {design.doubts.sum()} open circles carry a warning. The first: {first}")
-    return [shortened(note, 1500) for note in notes]
+    if design.source.origin:
+        notes.append(f"Origin: {design.source.origin}.")
+    return [shortened(note, 1500) for note in (*notes, *design.source.reservations)]

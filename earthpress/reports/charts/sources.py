@@ -30,6 +30,9 @@ class Source(ABC):
     outputs: dict[str, Output]
     #: Whether a point takes so long that a chart should have few by default.
     is_slow = False
+    #: Where a model comes from, and the reservations it carries.
+    origin = ""
+    reservations: tuple[str, ...] = ()
 
     def input(self, name: str) -> Parameter:
         if name not in self.inputs:
@@ -50,26 +53,21 @@ class Source(ABC):
         """Return the values that hold for every point without having been given."""
 
     @abstractmethod
-    def evaluate(
-        self,
-        output: str,
-        varied: dict[str, np.ndarray],
-        fixed: dict[str, Value],
-        jobs: int | None,
-        progress: Progress | None,
-    ) -> pd.DataFrame:
+    def evaluate(self, output: str, varied: dict[str, np.ndarray], fixed: dict[str, Value]) -> pd.DataFrame:
         """Return the output, any interval, ``status`` and ``message``. Only ``ok`` rows have numbers."""
 
 
-def source_of(source: Solver | Surrogate | str) -> Source:
+def source_of(
+    source: Solver | Surrogate | str, jobs: int | None = 1, progress: Progress | None = None
+) -> Source:
     if isinstance(source, Surrogate):
         return _ModelSource(source)
-    return _SolverSource(source if isinstance(source, Solver) else get_solver(source))
+    return _SolverSource(source if isinstance(source, Solver) else get_solver(source), jobs, progress)
 
 
 class _SolverSource(Source):
-    def __init__(self, solver: Solver) -> None:
-        self.solver = solver
+    def __init__(self, solver: Solver, jobs: int | None, progress: Progress | None) -> None:
+        self.solver, self.jobs, self.progress = solver, jobs, progress
         self.label = f"solver {solver.name}"
         self.inputs = solver.parameters
         self.outputs = {output.name: output for output in solver.outputs if not output.is_text}
@@ -88,19 +86,12 @@ class _SolverSource(Source):
             if parameter.default is not None and parameter.name not in (*given, *converted)
         }
 
-    def evaluate(
-        self,
-        output: str,
-        varied: dict[str, np.ndarray],
-        fixed: dict[str, Value],
-        jobs: int | None,
-        progress: Progress | None,
-    ) -> pd.DataFrame:
+    def evaluate(self, output: str, varied: dict[str, np.ndarray], fixed: dict[str, Value]) -> pd.DataFrame:
         check_fixed(self.solver, fixed)
         columns: Mapping[str, Any] = varied | fixed
         self.solver.check_names(columns)
         sweep = Sweep(self.solver, columns, len(next(iter(varied.values()))))
-        sweep.run(jobs, progress=progress)
+        sweep.run(self.jobs, progress=self.progress)
         frame = pd.DataFrame({name: sweep.results[name] for name in (output, "status", "message")})
         frame.loc[(frame["status"] == OK) & frame[output].isna(), "status"] = UNDEFINED
         return frame
@@ -110,6 +101,7 @@ class _ModelSource(Source):
     def __init__(self, model: Surrogate) -> None:
         self.model = model
         self.label = f"model {model.name}"
+        self.origin, self.reservations = model.record.source, tuple(model.record.notes)
         declared = {parameter.name: parameter for parameter in _RATIO_TWINS}
         if model.record.solver in solver_names():
             declared |= get_solver(model.record.solver).parameters
@@ -128,14 +120,7 @@ class _ModelSource(Source):
     def implied(self, given: list[str]) -> dict[str, Value]:
         return {name: value for name, value in self.model.fixed.items() if name not in given}
 
-    def evaluate(
-        self,
-        output: str,
-        varied: dict[str, np.ndarray],
-        fixed: dict[str, Value],
-        jobs: int | None,
-        progress: Progress | None,
-    ) -> pd.DataFrame:
+    def evaluate(self, output: str, varied: dict[str, np.ndarray], fixed: dict[str, Value]) -> pd.DataFrame:
         prediction = predict_columns(self.model, varied | fixed)
         names = [output]
         if self.model.targets[self.model.target_names.index(output)].half_width is not None:

@@ -34,7 +34,7 @@ class Span(NamedTuple):
 class Design:
     """A chart's points, curve after curve, and what they were computed from."""
 
-    source: str
+    source: Source
     output: Output
     x: Parameter
     curves: Parameter | None
@@ -126,7 +126,7 @@ def compute_design(
     jobs: int | None = 1,
     progress: Progress | None = None,
 ) -> Design:
-    source = source_of(solver_or_model)
+    source = source_of(solver_or_model, jobs, progress)
     output = next(iter(source.outputs)) if output is None else output
     if output not in source.outputs:
         raise unknown_name("output", output, source.outputs)
@@ -140,12 +140,12 @@ def compute_design(
     if curves is not None:
         across = _values(source, curves, curve_values, _STEPS_ACROSS, MOST_CURVES)
         varied = {curves: np.repeat(across, len(along)), x: np.tile(along, len(across))}
-    frame = pd.concat([pd.DataFrame(varied), source.evaluate(output, varied, held, jobs, progress)], axis=1)
+    frame = pd.concat([pd.DataFrame(varied), source.evaluate(output, varied, held)], axis=1)
     if not (frame["status"] == OK).any():
         raise InputError(f"No point of the chart has a value. The first: {frame['message'].iloc[0]}")
     everything_fixed = held | source.implied([*varied, *held])
     return Design(
-        source.label,
+        source,
         source.outputs[output],
         source.input(x),
         None if curves is None else source.input(curves),

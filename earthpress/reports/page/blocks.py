@@ -1,6 +1,7 @@
 """What a report is made of. Every string here is plain text; only the template writes markup."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
@@ -8,6 +9,9 @@ from typing import Any, ClassVar
 
 import pandas as pd
 from matplotlib.figure import Figure
+
+#: Longer text in a table wraps.
+_LONGEST_WORD = 24
 
 
 @dataclass(frozen=True)
@@ -47,16 +51,11 @@ class Tabulation:
     caption: str = ""
     shown: pd.DataFrame | None = None
     formats: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
-    #: Columns of sentences, which wrap; the rest of the text is kept on one line where there is room.
-    prose: tuple[str, ...] = ()
 
     @property
     def columns(self) -> list[tuple[str, str]]:
         """Each column's title and its class in the style sheet."""
-        return [
-            (str(title), "prose" if title in self.prose else "word" if _holds_words(column) else "number")
-            for title, column in self._visible.items()
-        ]
+        return [(str(title), _style(column)) for title, column in self._visible.items()]
 
     @property
     def cells(self) -> list[list[str]]:
@@ -135,5 +134,8 @@ def listed(words: list[str], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def _holds_words(column: pd.Series) -> bool:
-    return any(isinstance(cell, str) and not cell[:1].isdigit() and cell[:1] not in "±-" for cell in column)
+def _style(column: pd.Series) -> str:
+    texts = [cell for cell in column if isinstance(cell, str)]
+    if all(re.fullmatch(r"[-±]?\d[-+\d.,%() to]*", text) for text in texts):
+        return "number"
+    return "word" if max(map(len, texts)) <= _LONGEST_WORD else "prose"

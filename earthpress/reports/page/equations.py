@@ -58,7 +58,8 @@ def _starting_case(model: Surrogate) -> list[str]:
     """Return a case in range, as near the middle and with as few digits as can be."""
     low, high = np.array([(column.low, column.high) for column in model.inputs]).T
     case = (low + high) / 2
-    if not model.in_range(case)[0]:
+    # In a table the middle may be no real case: an input can be a switch.
+    if model.coverage is not None or not model.in_range(case)[0]:
         try:
             cases = choose_sample(model, None, seed=0).inputs
         except InputError:

@@ -65,8 +65,9 @@ def data_section(subject: Subject) -> Section:
         | {"least": cells.min(), "median": np.median(cells), "greatest": cells.max()}
         for column, cells in columns.items()
     )
+    shown = statistics.loc[:, (statistics != "").any()]
     formats = dict.fromkeys(statistics.columns, lambda value: number(value, 4))
-    blocks.append(Tabulation("statistics", statistics, caption, formats=formats))
+    blocks.append(Tabulation("statistics", statistics, caption, shown, formats))
     targets = [column for column in model.targets[:MOST_TARGETS_DRAWN] if column in columns]
     drawn: list[Input | Target] = [*model.inputs[: _MOST_HISTOGRAMS - len(targets)], *targets]
     histograms = [
@@ -92,7 +93,7 @@ def failed_rows_section(subject: Subject) -> Section:
     caption = f"Rows left out of training: {frame['rows'].sum():,}. The model knows nothing of such cases."
     if len(frame) > _MOST_REASONS:
         caption += f" These are the commonest {_MOST_REASONS} of {len(frame)} reasons."
-    table = Tabulation("failed-rows", frame, caption, frame.head(_MOST_REASONS), prose=("typical reason",))
+    table = Tabulation("failed-rows", frame, caption, frame.head(_MOST_REASONS))
     return Section("Failed rows", [table])
 
 
@@ -111,9 +112,8 @@ def comparison_section(subject: Subject) -> Section:
         ]
         if rows:
             frame = pd.DataFrame(rows)
-            shown = frame.assign(split=frame["split"].mask(frame["split"].duplicated(), ""))
             caption = target.name + (f"; RMSE in {target.unit}, MSE in its square" if target.unit else "")
-            blocks.append(Tabulation(f"comparison-{target.name}", frame, caption, shown, {"R²": r_squared}))
+            blocks.append(Tabulation(f"comparison-{target.name}", frame, caption, formats={"R²": r_squared}))
     if blocks:
         key = (
             "Judge by the first split of each table. fresh: new solver points; cv: cross-validation; "

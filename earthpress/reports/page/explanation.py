@@ -42,15 +42,19 @@ def sensitivity_sections(subject: Subject) -> list[Section]:
     ties = find_ties(model, sample)
     blocks = [
         Text("These results describe the model. They say what it has learnt, not what causes what."),
-        *_cautions(ties, importance),
+        *_cautions(subject, ties, importance),
         *_rankings(subject, importance),
         *_sobol(subject, importance, ties),
     ]
     return [Section("Sensitivity", blocks), _dependence(subject, importance, sample, ties)]
 
 
-def _cautions(ties: Ties, importance: Importance) -> list[Block]:
+def _cautions(subject: Subject, ties: Ties, importance: Importance) -> list[Block]:
     sentences = []
+    if subject.poorly_fitted:
+        sentences.append(
+            f"The model fits {listed(subject.poorly_fitted)} poorly, so the results may not hold in reality."
+        )
     if ties.pairs:
         pairs = listed([f"{first} with {second} ({value:+.2f})" for first, second, value in ties.pairs], 6)
         sentences.append(
@@ -136,7 +140,14 @@ def _sobol(subject: Subject, importance: Importance, ties: Ties) -> list[Block]:
             "about its partners, and total counts only the freedom it has left, so first order can exceed "
             "total."
         )
-    shown = table[["target", "input"]].assign(target=table["target"].mask(table["target"].duplicated(), ""))
+    blocks: list[Block] = [Heading("Sobol indices"), Text(text)]
+    if subject.model.coverage is not None:
+        thin = (
+            "The rows do not fill the valid range evenly, so these indices give much weight to combinations "
+            "on which the data is thin. Where they differ from permutation, prefer permutation."
+        )
+        blocks.append(Text(thin, is_caution=True))
+    shown = table[["target", "input"]].copy()
     for column, title in (("first", "first order"), ("total", "total")):
         values = table[[column, f"{column}_low", f"{column}_high"]].to_numpy().round(3) + 0.0
         shown[title] = ["{:.3f} ({:.3f} to {:.3f})".format(*row) for row in values]
@@ -148,7 +159,7 @@ def _sobol(subject: Subject, importance: Importance, ties: Ties) -> list[Block]:
         )
         for _, name in subject.drawn_targets
     ]
-    return [Heading("Sobol indices"), Text(text), Tabulation("sobol", table, "", shown), Gallery(pictures)]
+    return [*blocks, Tabulation("sobol", table, "", shown), Gallery(pictures)]
 
 
 def _dependence(subject: Subject, importance: Importance, sample: Sample, ties: Ties) -> Section:

@@ -37,6 +37,14 @@ class Subject:
     def drawn_others(self) -> list[Surrogate]:
         return self.others[: _MOST_OTHERS_DRAWN if len(self.model.targets) <= 2 else 1]
 
+    @property
+    def poorly_fitted(self) -> list[str]:
+        """The targets whose quoted R² is below one half."""
+        errors = self.model.record.errors.get(self.model.record.honest_split or "", {})
+        return [
+            name for name, metrics in errors.items() if (r2 := metrics.get("r2")) is not None and r2 < 0.5
+        ]
+
     @cached_property
     def fits(self) -> list[Fit]:
         return fits_of(self.model, self.further)

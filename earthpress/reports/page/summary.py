@@ -27,7 +27,7 @@ from earthpress.reports.plots.panel import unit_of
 
 _EVIDENCE = {
     "fresh": "new solver points that took no part in fitting or choosing the model",
-    "cv": "rows by cross-validation, each predicted by a fit that had not seen it",
+    "cv": "all rows by cross-validation, each predicted by a fit that had not seen it",
     "test": "test rows that took no part in fitting the model",
 }
 _KINDS = {
@@ -64,6 +64,9 @@ def how_wrong(subject: Subject) -> Section:
         count = record.row_counts.get(split)
         caption = f"Measured on {f'{count:,} ' if count else ''}{_EVIDENCE[split]}."
         blocks.append(_headline("errors", model, record.errors[split], caption))
+        if poor := subject.poorly_fitted:
+            text = f"The model explains less than half of the variation of {listed(poor)} in unseen rows."
+            blocks.append(Text(text, is_caution=True))
     else:
         blocks.append(Text("This model carries no error measured on rows it had not seen.", is_caution=True))
     blocks += _given_rows(subject)
@@ -94,7 +97,7 @@ def where_valid(subject: Subject) -> Section:
     )
     shown = ranges.loc[:, (ranges != "").any()]
     formats = dict.fromkeys(("from", "to"), precise)
-    blocks: list[Block] = [Tabulation("valid-range", ranges, "", shown, formats, prose=("meaning",))]
+    blocks: list[Block] = [Tabulation("valid-range", ranges, "", shown, formats)]
     limits = {}
     if model.conditions:
         limits["Only where"] = "; ".join(condition.name for condition in model.conditions)

@@ -114,10 +114,14 @@ def plot_residuals(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
     predicted = np.concatenate([fit.predicted[:, index] for fit in fits])
     axes.axhline(0, color="black", linewidth=0.7)
     if target.half_width is not None:
+        reach = 2 * np.abs(axes.get_ylim()).max()
         along = np.nanquantile(predicted, np.linspace(0, 1, 50))
         for width, name in ((target.half_width, "95 % interval"), (-target.half_width, None)):
             edge = -along * np.expm1(width) if target.log else np.full(len(along), -width)
             axes.plot(along, edge, color="black", linewidth=0.9, linestyle="--", label=name)
+        axes.set_ylim(
+            *np.clip(axes.get_ylim(), -reach, reach)
+        )  # a very wide band must not flatten the points
     if _spans_decades(predicted):
         _log_scale(axes, "x", predicted)
     figure.legend(loc="outside upper center", ncols=3, fontsize=8, frameon=False, columnspacing=0.8)

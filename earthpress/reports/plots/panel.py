@@ -1,5 +1,6 @@
 """The frame, labels and marks that the report's figures share."""
 
+import textwrap
 import unicodedata
 from typing import Any
 
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 
 from earthpress.models.columns import Input, Target
 from earthpress.parameters import Output, Parameter
-from earthpress.reports.style import PALETTE, axis_label, new_figure
+from earthpress.reports.style import PALETTE, axis_label, new_figure, plain
 
 #: Series differ in shape as well as in colour, so that they survive a grey printer.
 MARKERS = ("o", "^", "s", "D", "v", "P", "X", "*")
@@ -16,7 +17,7 @@ DASHES: tuple[Any, ...] = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 #: Yellow is too faint for a line on white.
 COLOURS = tuple(colour for colour in PALETTE if colour != "#F0E442")
 GREY = "#8a8a8a"
-_LONGEST_NAME = 30
+_LINE = 26
 #: Control characters, surrogates and unassigned code points, none of which an SVG file may hold.
 _UNDRAWABLE = ("Cc", "Cs", "Cn")
 
@@ -42,11 +43,15 @@ def unit_of(column: Column) -> str:
 
 
 def label(column: Column, prefix: str = "") -> str:
-    """Return an axis label with the column's unit."""
-    return axis_label(f"{prefix} {shortened(column.name)}".strip(), shortened(unit_of(column)))
+    """Return an axis label with the column's unit, on several lines if one would run off a small figure."""
+    lines = textwrap.wrap(f"{prefix} {shortened(column.name, 40)}".strip(), _LINE) or [""]
+    unit = shortened(unit_of(column), _LINE - 2)
+    if unit and len(lines[-1]) + len(unit) + 3 > _LINE:
+        lines.append("")
+    return "\n".join([*map(plain, lines[:-1]), axis_label(lines[-1], unit).strip()])
 
 
-def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
+def shortened(name: str, longest: int = 30) -> str:
     """Return a name on one line, without its middle if it would crowd out the plot."""
     name = "".join(" " if unicodedata.category(c) in _UNDRAWABLE else c for c in name)
     tail = longest // 3

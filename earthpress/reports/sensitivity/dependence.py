@@ -19,9 +19,6 @@ from earthpress.reports.sensitivity.cases import (
     require_count,
 )
 
-#: An input with no more distinct values than this, each seen repeatedly, is shown at those values alone.
-_FEW_LEVELS = 8
-
 
 @dataclass(frozen=True, eq=False)
 class Dependence:
@@ -123,10 +120,11 @@ def balanced_mean(curves: np.ndarray) -> np.ndarray:
 
 
 def _axis(model: Surrogate, position: int, points: int) -> np.ndarray:
+    """Return an even grid, or the input's own levels if it has few: the data says nothing between them."""
     if model.rows is not None:
         seen = model.rows.of("train").inputs[:, position]
         levels = np.unique(seen)
-        if 0 < len(levels) <= min(_FEW_LEVELS, points, len(seen) / 3):
+        if 0 < len(levels) <= min(points, len(seen) / 3):
             return levels
     return np.unique(np.linspace(model.inputs[position].low, model.inputs[position].high, points))
 
