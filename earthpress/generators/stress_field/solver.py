@@ -19,8 +19,8 @@ from earthpress.generators.wall_problem import BETA, DELTA, WallProblem, check_a
 from earthpress.parameters import Output
 
 _ONLY_A_BOUND = (
-    "The field has a stress discontinuity, so K is only a safe bound: the exact {state} thrust can be {side}, "
-    "by 20 % or more in extreme cases. coulomb bounds it from the other side, and fela brackets it."
+    "The field has a stress discontinuity, so K is only a safe bound: the exact {state} thrust can be "
+    "{side}, by 20 % or more in extreme cases. coulomb bounds it from the other side, and fela brackets it."
 )
 
 

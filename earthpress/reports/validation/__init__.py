@@ -7,7 +7,7 @@ from earthpress.reports.validation.check import Check, TableResult
 
 __all__ = ["SOURCES", "Check", "TableResult", "validate_source"]
 
-SOURCES = ("thottoth2024", "shiau2024", "nguyen_shiau", "hamidi", "yang2022")
+SOURCES = ("thottoth2024", "shiau2024", "nguyen_shiau", "hamidi", "yang2022", "limit_analysis")
 
 
 def validate_source(name: str, full: bool = False) -> list[TableResult]:
