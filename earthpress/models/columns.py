@@ -101,6 +101,10 @@ class Rows:
     def take(self, indices: np.ndarray) -> "Rows":
         return Rows(self.inputs[indices], self.targets[indices], self.split[indices])
 
+    def sample(self, most: int) -> "Rows":
+        """Return at most ``most`` rows, always the same ones, in their order."""
+        return self.take(np.sort(np.random.default_rng(0).permutation(len(self))[:most]))
+
     def of(self, *splits: str) -> "Rows":
         """Return the rows of the named splits."""
         return self.take(np.flatnonzero(np.isin(self.split, [SPLITS.index(split) for split in splits])))

@@ -95,8 +95,9 @@ def _task(space: StudySpace, dataset: pd.DataFrame) -> Task:
     problem = dataset_problem(space, dataset)
     space.input_names = [column.name for column in problem.inputs]  # without any that turned out constant
     prepare(problem, study.training)  # mistakes in the settings show before more is solved
-    # With half the edge share of the fresh points, intervals hold both for those and for interior cases.
-    edge_share = study.verify.edge_share / 2
+    # Errors on edges can be many times the usual. At the fresh points' share they alone would set the
+    # intervals, which would then be far too wide for a case drawn evenly from the ranges.
+    edge_share = study.verify.edge_share / 4
     check = space.draw(study.verify.calibration_rows, edge_share, _CALIBRATION_STREAM, problem.x, "train")
     corners = space.inputs_at(refinement.box_points(2000, space.dimensions, 1, np.random.default_rng(0)))
     spanned = (
@@ -104,7 +105,11 @@ def _task(space: StudySpace, dataset: pd.DataFrame) -> Task:
         if corners is None or len(dataset) > len(problem.x)
         else np.vstack([check.inputs, corners])
     )
-    return prepare(with_study_ranges(problem, study, spanned), study.training, check)
+    task = prepare(with_study_ranges(problem, study, spanned), study.training, check)
+    if study.refine is not None and any(task.may_log):
+        # A relative tolerance is an absolute one in logarithms, which is what least squares works on.
+        task = replace(task, settings=task.settings.model_copy(update={"log_targets": True}))
+    return task
 
 
 def _fills_ranges(task: Task, space: StudySpace, dataset: pd.DataFrame) -> bool:

@@ -70,12 +70,10 @@ class StudySpace:
         for _ in range(_DRAWS):
             points = box_points(count - sum(map(len, parts)), self.dimensions, edge_share, generator)
             if (inputs := self.inputs_at(points)) is not None:
-                first = splits.distinct(inputs)
-                points = points[first[~splits.repeats(inputs[first], avoid)]]
+                points = points[splits.unseen(inputs, avoid)]
             if len(points):
                 rows = self.solve(points)[1]
-                rows = rows.take(splits.distinct(rows.inputs))
-                parts.append(rows.take(~splits.repeats(rows.inputs, avoid)))
+                parts.append(rows.take(splits.unseen(rows.inputs, avoid)))
                 avoid = np.vstack([avoid, rows.inputs])
             if sum(map(len, parts)) == count:
                 break

@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from earthpress.models.columns import SPLITS, Rows
 from earthpress.models.record import Errors
 from earthpress.models.surrogate import Surrogate
@@ -133,7 +131,7 @@ def _measured(task: Task, entry: Entry, region: dict[str, Any], fresh: Rows | No
         refinement=dict(entry.refinement),
         notes=[*problem.record.notes, *_notes(task, fit, len(rows.of("train")))],
     )
-    return replace(model, record=record, rows=_sample(rows, task.settings.stored_rows))
+    return replace(model, record=record, rows=rows.sample(task.settings.stored_rows) or None)
 
 
 def _cross_validated(task: Task, fit: Fit) -> dict[str, dict[str, float | None]]:
@@ -161,9 +159,3 @@ def _notes(task: Task, fit: Fit, rows: int) -> list[str]:
             f"With {len(fit.unseen_residuals)} rows to size them, the intervals cover less than 95 %."
         )
     return notes
-
-
-def _sample(rows: Rows, most: int) -> Rows | None:
-    if len(rows) <= most:
-        return rows
-    return rows.take(np.sort(np.random.default_rng(0).permutation(len(rows))[:most])) if most else None

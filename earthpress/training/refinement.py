@@ -109,6 +109,14 @@ class _Search:
             points = points[self.task.allows(inputs) & ~splits.repeats(inputs, self.taken)]
         return points[splits.distinct(points)][:count]
 
+    def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
+        """Return the points and rows that have an answer and are new to the model."""
+        if not len(points):
+            return points, self.added.take(np.arange(0))
+        points, rows = self.space.solve(points)
+        new = splits.unseen(rows.inputs, self.taken)
+        return points[new], rows.take(new)
+
     @property
     def taken(self) -> np.ndarray:
         return np.vstack([self.task.problem.x, self.task.known.inputs, self.added.inputs])
@@ -129,9 +137,7 @@ class _Search:
             self.recipe.to_raw(f.evaluate(features[usable])) for f in (self.network.form_, self.rival)
         )
         disputed = pool[usable][np.argsort(-self._relative(ours, theirs).max(axis=1))[: 5 * count]]
-        return disputed[np.r_[: count // 4, count // 4 : len(disputed) : 5].clip(max=len(disputed) - 1)][
-            :count
-        ]
+        return disputed[::5]  # the very worst all lie in one spot
 
 
 def refine(
@@ -154,30 +160,24 @@ def refine(
     batch = max((settings.max_solves - solves) // 10, 20)
     search.fit(hidden, fit.form, jobs)
     rounds: list[dict[str, float]] = []
-    for _ in range(MAX_ROUNDS):
+    notes: tuple[str, ...] = ()
+    while True:
         points = search.next_points(max(min(batch, settings.max_solves - solves), 0))
         solves += len(points)
-        points, new = space.solve(points) if len(points) else (points, empty)
-        new_ones = splits.distinct(new.inputs)
-        new_ones = new_ones[~splits.repeats(new.inputs[new_ones], search.taken)]
-        points, new = points[new_ones], new.take(new_ones)
+        points, new = search.solve(points)
         fitted = search.error(search.rows)
-        error = max(fitted, search.error(new)) if len(new) else fitted
+        error = max([fitted, *(search.error(unseen) for unseen in (new, task.check) if unseen)])
+        previous = rounds[-1]["error"] if rounds else np.inf
         rounds.append({"solves": solves, "hidden": hidden, "error": error})
         if progress:
             progress(solves, settings.max_solves)
-        search.points, search.added = np.vstack([search.points, points]), Rows.join(search.added, new)
-        stalled = not len(new) and len(rounds) > 1 and hidden == settings.max_hidden
-        if error <= goal or (stalled and error > 0.97 * rounds[-2]["error"]) or len(rounds) == MAX_ROUNDS:
+        if (new.targets[:, list(fit.recipe.logs)] <= 0).any():
+            notes = ("A target reaches zero, which ended refinement; set log_targets = false.",)
             break
-        if any(
-            positive and (column <= 0).any()
-            for positive, column in zip(fit.recipe.logs, new.targets.T, strict=True)
-        ):
-            search.added = search.added.take(np.arange(len(search.added) - len(new)))
-            fit = replace(
-                fit, notes=("A target reaches zero, which stopped refinement; set log_targets = false.",)
-            )
+        holds = max(error, previous) <= goal  # one batch can miss a small weak spot, so two must pass
+        stalled = not len(new) and hidden == settings.max_hidden and error > 0.97 * previous
+        search.points, search.added = np.vstack([search.points, points]), Rows.join(search.added, new)
+        if holds or stalled or len(rounds) == MAX_ROUNDS:
             break
         if fitted > 0.8 * goal:
             hidden = min(int(np.ceil(GROWTH * hidden)), settings.max_hidden)
@@ -189,7 +189,7 @@ def refine(
         "solves": solves,
         "rounds": rounds,
     }
-    return Entry(replace(refined, notes=(*refined.notes, *fit.notes)), search.added, record)
+    return Entry(replace(refined, notes=(*refined.notes, *notes)), search.added, record)
 
 
 def verdict(model: Surrogate, fresh: Rows, refined_on: Rows) -> dict[str, Any]:

@@ -55,7 +55,9 @@ class VerifySettings(_Section):
 
     rows: int = Field(1000, ge=20, le=1_000_000, description="fresh points on which errors are measured")
     calibration_rows: int = Field(1000, ge=20, le=1_000_000, description="points that size the intervals")
-    edge_share: float = Field(0.25, ge=0, le=1, description="share of fresh points on edges and corners")
+    edge_share: float = Field(
+        0.2, ge=0, le=1, description="share of fresh points on faces, edges and corners"
+    )
 
 
 def training_settings(**values: object) -> TrainingSettings:

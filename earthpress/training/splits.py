@@ -36,3 +36,9 @@ def repeats(inputs: np.ndarray, known: np.ndarray) -> np.ndarray:
 def distinct(inputs: np.ndarray) -> np.ndarray:
     """Return the index of each row's first occurrence, in order."""
     return np.sort(np.unique(duplicate_groups(inputs), return_index=True)[1])
+
+
+def unseen(inputs: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Return the indices of the rows that repeat neither an earlier one nor one of ``known``."""
+    first = distinct(inputs)
+    return first[~repeats(inputs[first], known)]
