@@ -29,12 +29,12 @@ FELA = """
 solver = "fela"
 targets = ["thrust"]
 sampling.rows = {rows}
-fixed = {{state = "active", height = 5.0}}
+fixed = {{state = "passive", height = 5.0}}
 [ranges]
 phi = [25, 40]
 delta_ratio = [0, 1]
 """
-FELA_ROWS = 64
+FELA_ROWS = 1024
 
 
 class Usage(NamedTuple):

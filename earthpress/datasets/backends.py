@@ -14,7 +14,7 @@ from earthpress.generators.own.host import ONE_THREAD
 
 #: Work left, in seconds, above which worker processes repay their start.
 WORTH_WORKERS = 2.0
-#: A solver that declares so few rows for a task is slow enough to start workers at once.
+#: A solver that declares so few rows for a task is slow enough to be believed without timing it.
 _SLOW_SOLVER_ROWS = 8
 
 
@@ -55,8 +55,9 @@ class Processes(Backend):
 
     def capacity(self, seconds_left: float | None, rows_left: int) -> int:
         if self.pool is None and self.jobs > 1 and rows_left > 1:
-            declared_slow = self.solver.rows_per_task <= _SLOW_SOLVER_ROWS
-            if declared_slow if seconds_left is None else seconds_left > WORTH_WORKERS:
+            if seconds_left is None and self.solver.rows_per_task <= _SLOW_SOLVER_ROWS:
+                seconds_left = rows_left / self.solver.rows_per_task  # a task is about a second's work
+            if seconds_left is not None and seconds_left > WORTH_WORKERS:
                 from joblib.externals.loky import ProcessPoolExecutor
 
                 self.pool = ProcessPoolExecutor(
@@ -106,7 +107,7 @@ class Threads(Backend):
 
 
 def choose_backend(solver: Solver, jobs: int | None, scheduler: str | None) -> Backend:
-    """Return the backend for ``jobs`` local cores (all of them if ``None`` or -1), or for a Dask scheduler."""
+    """Return the backend for ``jobs`` local cores (all if ``None`` or -1), or for a Dask scheduler."""
     if scheduler is not None:
         from earthpress.datasets.cluster import Cluster
 

@@ -1,4 +1,4 @@
-"""Solving many rows in tasks. A row's result never depends on where, when or beside which others it ran."""
+"""Solving many rows in tasks. A solver's result for a row must not depend on the rows beside it."""
 
 import queue
 from collections import deque
@@ -10,12 +10,14 @@ import numpy as np
 
 from earthpress.datasets.backends import check_jobs, choose_backend
 from earthpress.datasets.tasks import blank_results, take_rows
-from earthpress.generators import RowSolver, Solver
+from earthpress.generators import Solver
 
 Progress = Callable[[int, int], None]
 
-#: The length of a row solver's task: long beside the cost of sending it, short beside what may be lost.
-_TASK_SECONDS = 0.25
+#: The length of a task: long beside the cost of sending it, short beside what may be lost.
+TASK_SECONDS = 0.4
+FIRST_TASK_ROWS = 1
+_GROWTH = 4
 
 
 class Sweep:
@@ -77,7 +79,7 @@ class Sweep:
 
 
 class _Plan:
-    """Cuts the rows that are left into tasks."""
+    """Cuts the rows that are left into tasks by the clock: one option can slow a solver a thousandfold."""
 
     def __init__(self, solver: Solver, rows: np.ndarray) -> None:
         self.solver = solver
@@ -95,17 +97,19 @@ class _Plan:
         return sum(seconds for _, seconds in self.recent) / sum(size for size, _ in self.recent)
 
     def seconds_left(self) -> float | None:
-        return self.seconds_per_row() * len(self.rows) if self.tasks_done > 1 else None
+        """Estimate the work left, once a task has been large enough for its overhead not to count."""
+        if self.tasks_done < 2:
+            return None
+        size, seconds = self.recent[-1]
+        if size < self.solver.rows_per_task and seconds < TASK_SECONDS / 4:
+            return None
+        return self.seconds_per_row() * len(self.rows)
 
     def next_task(self, capacity: int) -> np.ndarray:
-        most = self.solver.rows_per_task
-        if not isinstance(self.solver, RowSolver):
-            # Fixed boundaries give vectorised code the same batches in every run, and so the same rounding.
-            size = int(np.searchsorted(self.rows, (self.rows[0] // most + 1) * most))
-        elif self.recent:
-            in_time = int(_TASK_SECONDS / max(self.seconds_per_row(), 1e-9))
-            size = max(1, min(most, in_time, 2 * self.recent[-1][0], len(self.rows) // capacity))
-        else:
-            size = 1
+        size = FIRST_TASK_ROWS
+        if self.recent:
+            in_time = int(TASK_SECONDS / max(self.seconds_per_row(), 1e-9))
+            fair_share = len(self.rows) // capacity
+            size = max(1, min(self.solver.rows_per_task, in_time, _GROWTH * self.recent[-1][0], fair_share))
         task, self.rows = self.rows[:size], self.rows[size:]
         return task

@@ -43,7 +43,7 @@ SAME_TABLE = {
     "group row": "inputs,,result\n" + HEADER + BODY,
     "units row": HEADER + "deg,-,kN/m\n" + BODY,
     "bracketed units row": HEADER + "[°],,[kN/m]\n" + BODY,
-    "empty rows and columns": ",,,,\n,phi,,delta_ratio,thrust,\n,30.5,,-0.25,1234.5,\n,,,,\n,41,,0.5,98.125,\n\n",
+    "empty rows, columns": ",,\n,phi,,delta_ratio,thrust,\n,30.5,,-0.25,1234.5,\n,,,,\n,41,,0.5,98.125,\n\n",
     "stray spaces": ' phi , "delta_ratio" ,thrust\u00a0\n 30.5 , -0.25 ,1234.5\n41,0.5 ,98.125 \n',
     "case and brackets": "Phi [deg],DELTA RATIO (-),Thrust (kN m⁻¹)\n" + BODY,
     "unit suffixes": 'phi_deg,deltaRatio,"thrust, kN/m"\n' + BODY,

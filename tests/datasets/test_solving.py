@@ -8,8 +8,9 @@ import psutil
 import pytest
 from sweep_support import Product, WhereAmI, has_ended, wait_until
 
-from earthpress.datasets import backends, read_table, solve_table
+from earthpress.datasets import backends, read_table, sample, solve_table, sweep
 from earthpress.errors import EarthpressWarning, InputError, SolverError
+from earthpress.generators import get_solver
 
 
 @pytest.fixture
@@ -71,7 +72,27 @@ def test_a_quick_job_starts_no_workers(monkeypatch):
     solve_table(
         Product(), pd.DataFrame({"height": np.arange(40)}), jobs=2, progress=lambda *n: counts.append(n)
     )
-    assert counts == [(0, 40), (16, 40), (32, 40), (40, 40)]
+    assert (counts[0], counts[-1]) == ((0, 40), (40, 40))
+    assert counts == sorted(set(counts))
+
+
+def test_tasks_stay_short_when_a_solver_is_slower_than_it_declares(monkeypatch):
+    monkeypatch.setattr(WhereAmI, "rows_per_task", 4096)
+    monkeypatch.setattr(sweep, "TASK_SECONDS", 0.04)
+    counts = []
+    solve_table(WhereAmI(), pd.DataFrame({"x": [0.02] * 12}), progress=lambda done, _: counts.append(done))
+    assert max(np.diff(counts)) <= 2
+
+
+@pytest.mark.parametrize("name", ["hunchback", "rankine", "coulomb", "stress-field", "narrow"])
+def test_a_vectorised_result_does_not_depend_on_its_batch(name):
+    """Task sizes follow the clock, so equal tables rest on this, to the last bit."""
+    solver = get_solver(name)
+    phi = sample({"phi": (30, 40)}, rows=37)["phi"].to_numpy()
+    whole = pd.DataFrame(solver.solve_columns({**solver.example, "phi": phi}))
+    parts = [solver.solve_columns({**solver.example, "phi": part}) for part in np.split(phi, [1, 4, 21])]
+    assert set(whole["status"]) == {"ok"}
+    assert pd.concat(map(pd.DataFrame, parts), ignore_index=True).equals(whole)
 
 
 def test_workers_give_the_same_table(monkeypatch, workers_find_tests):

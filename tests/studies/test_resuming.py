@@ -8,7 +8,7 @@ import sys
 import pytest
 from sweep_support import gated_study, has_ended, logged_calls, wait_until
 
-from earthpress.datasets import read_table, writing
+from earthpress.datasets import read_table, sweep, writing
 from earthpress.datasets.journal import Journal
 from earthpress.errors import EarthpressWarning, InputError
 from earthpress.generators import get_solver
@@ -30,8 +30,10 @@ rows = 40
 
 
 @pytest.fixture(autouse=True)
-def small_tasks(monkeypatch):
+def tasks_of_ten_rows(monkeypatch):
     monkeypatch.setattr(get_solver("coulomb"), "rows_per_task", 10)
+    monkeypatch.setattr(sweep, "TASK_SECONDS", 60)
+    monkeypatch.setattr(sweep, "FIRST_TASK_ROWS", 10)
 
 
 def run(out, text=STUDY, stop_at=None):
@@ -179,8 +181,8 @@ def test_a_stopped_command_resumes_to_the_same_bytes(cli, tmp_path, stop):
     (tmp_path / "hold").unlink()
     (tmp_path / "calls").unlink()
     assert cli(*words).code == 0
-    # The 20 rows before the gate were solved; one task of at most 16 was in hand when it stopped.
-    assert 20 <= len(logged_calls(tmp_path)) <= 36
+    # Tasks of 1 and 4 rows, at least, were finished before the gate at row 20.
+    assert 20 <= len(logged_calls(tmp_path)) <= 35
     assert (tmp_path / "d.csv").read_text() == cli(*words[:2], "--jobs", "2").out
 
 

@@ -36,7 +36,8 @@ def detect_encoding(data: bytes, source: str, notes: list[str]) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if even or odd:
         raise InputError(
-            f"{source} holds zero bytes, so it is damaged or no table. Save it as CSV, TSV, xlsx, xls or Parquet."
+            f"{source} holds zero bytes, so it is damaged or no table. "
+            "Save it as CSV, TSV, xlsx, xls or Parquet."
         )
     if _decoded(data, "utf-8") is not None:
         return "utf-8"
@@ -47,7 +48,7 @@ def detect_encoding(data: bytes, source: str, notes: list[str]) -> str:
             number for number, line in enumerate(io.BytesIO(data), 1) if _decoded(line, "utf-8") is None
         )
         raise InputError(
-            f"{source} is UTF-8, except in row {row}. Mend that row, or name another encoding with --encoding."
+            f"{source} is UTF-8, except in row {row}. Mend that row, or name the encoding with --encoding."
         )
     encoding = _code_page(sample)
     notes.append(
