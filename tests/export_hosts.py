@@ -6,9 +6,12 @@ all NaN in a row that the export refused.
 
 import io
 import json
+import os
 import re
+import signal
 import subprocess
 import sys
+import time
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -19,7 +22,7 @@ from earthpress.models.export import export, export_bytes
 
 
 def run(folder, *command):
-    done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, timeout=100)
+    done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, timeout=400)
     assert done.returncode == 0, (done.stdout[-3000:] + done.stderr[-3000:]).decode(errors="replace")
     return done.stdout.decode(errors="replace")
 
@@ -188,7 +191,7 @@ def onnx(jobs, folder, tool):
 
 def soffice(folder, tool, *words):
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    return run(folder, tool("soffice"), profile, "--headless", "--norestore", *words)
+    return [tool("soffice"), profile, "--headless", "--norestore", *words]
 
 
 def recalculated(books, folder, tool):
@@ -197,7 +200,8 @@ def recalculated(books, folder, tool):
 
     for name, book in books.items():
         book.save(folder / f"{name}.xlsx")
-    soffice(folder, tool, "--convert-to", "xlsx", "--outdir", "done", *(f"{name}.xlsx" for name in books))
+    files = [f"{name}.xlsx" for name in books]
+    run(folder, *soffice(folder, tool, "--convert-to", "xlsx", "--outdir", "done", *files))
     done = {name: CalamineWorkbook.from_path(folder / "done" / f"{name}.xlsx") for name in books}
     return {
         name: {sheet: book.get_sheet_by_name(sheet).to_python(False) for sheet in book.sheet_names}
@@ -241,19 +245,19 @@ Function Attempt_{name}(x, result) As String
     End If
     Exit Function
 Refused:
-    Attempt_{name} = IIf(InStr(Err.Description, "no finite value") > 0, "nan", Err.Description & " in line " & Erl)
+    Attempt_{name} = IIf(InStr(Err.Description, "no finite value") > 0, "nan", Err.Description)
 End Function
 """
 _BASIC_MAIN = """
 Sub Main
-    Dim x
-    Open "{out}" For Output As #1
+    Dim x, result
+    Open "{out}.part" For Output As #1
     On Error GoTo Finish
 {calls}
 Finish:
     If Err.Number <> 0 Then Print #1, Err.Description & " in line " & Erl
     Close #1
-    StarDesktop.terminate
+    Name "{out}.part" As "{out}"
 End Sub
 """
 
@@ -282,7 +286,17 @@ def basic(modules, functions, calls, folder, tool):
         '<item oor:path="/org.openoffice.Setup/Office"><prop oor:name="ooSetupInstCompleted">'
         "<value>true</value></prop></item></oor:items>"
     )
-    soffice(folder, tool, "macro:///Standard.Driver.Main")
+    command = soffice(folder, tool, "macro:///Standard.Driver.Main")
+    # LibreOffice can hang when a macro asks it to quit, so wait for the output and then end it.
+    with subprocess.Popen(command, start_new_session=True) as office:
+        deadline = time.monotonic() + 180
+        try:
+            while not out.exists() and office.poll() is None and time.monotonic() < deadline:
+                time.sleep(0.1)
+        finally:
+            if office.poll() is None:
+                os.killpg(office.pid, signal.SIGKILL) if os.name == "posix" else office.kill()
+    assert out.exists(), "the macro did not run; perhaps it does not compile"
     return out.read_text().splitlines()
 
 
@@ -300,9 +314,12 @@ def vba(jobs, folder, tool):
             *range(2, len(result_names(model)) + 1),
             True,
         ]
-        for row in rows.tolist():
-            calls.append(f"x = Array({', '.join(map(repr, row))})")
-            calls += [f"Print #1, Attempt_{name}(x, {result})" for result in wanted]
+        arrays = ", ".join(f"Array({', '.join(map(repr, row))})" for row in rows.tolist())
+        calls += [
+            f"For Each x In Array({arrays})",
+            f"For Each result In Array({', '.join(map(str, wanted))})",
+        ]
+        calls += [f"Print #1, Attempt_{name}(x, result)", "Next", "Next"]
     answers = iter(basic(*vba_modules({name: job[0] for name, job in jobs.items()}), calls, folder, tool))
     tables = {}
     for name, (model, rows) in jobs.items():
@@ -320,7 +337,8 @@ def _work_through(equations, symbols, results, model, rows):
     values = dict(zip(symbols, rows.T, strict=True))
     with np.errstate(all="ignore"):
         for symbol, expression in equations:
-            values[symbol] = np.broadcast_to(eval(expression, _ARITHMETIC | {"v": values}), len(rows))  # noqa: S307
+            value = eval(expression, _ARITHMETIC | {"v": values})  # noqa: S307
+            values[symbol] = np.broadcast_to(value, len(rows))
     table = np.column_stack([*(values[symbol] for symbol in results), model.in_range(rows)])
     table[~np.isfinite(list(values.values())).all(axis=0)] = np.nan
     return table

@@ -49,8 +49,8 @@ RECORD = Record(
     notes=["Drained backfill only."],
 )
 WALL_INPUTS = (
-    Input("height", 4, 10, "m", "height of the wall"),
-    Input("phi", 20, 45, "°", "friction angle"),
+    Input("height", 4.0, 10.0, "m", "height of the wall"),
+    Input("phi", 20.0, 45.0, "°", "friction angle"),
     Input("slope", -0.7, 0.1),
 )
 WALL_TARGETS = (
@@ -163,9 +163,9 @@ def _operations():
     return Surrogate("operations", inputs, targets, form, derived=derived)
 
 
-def _smallest():
-    inputs = (Input("x", 0, 1),)
-    return Surrogate("smallest", inputs, (Target("y"),), random_network(sample(inputs, 9), 1, 1))
+def _plain(name, width, hidden):
+    inputs = tuple(Input(f"x{n}", 0, 1) for n in range(width))
+    return Surrogate(name, inputs, (Target("y"),), random_network(sample(inputs, 9), hidden, 1))
 
 
 _BUILDERS = {
@@ -178,7 +178,8 @@ _BUILDERS = {
     "awkward": _awkward,
     "wide": _wide,
     "operations": _operations,
-    "smallest": _smallest,
+    "smallest": lambda: _plain("smallest", 1, 1),
+    "many_neurons": lambda: _plain("many_neurons", 10, 200),
 }
 NAMES = list(_BUILDERS)
 

@@ -16,7 +16,7 @@ from earthpress.models import forms
 from earthpress.models.export.program import describe
 from earthpress.models.surrogate import Surrogate
 
-__all__ = ["FORMATS", "Format", "export", "export_all", "export_bytes", "formats_for"]
+__all__ = ["DEFAULT_STEM", "FORMATS", "Format", "export", "export_all", "export_bytes", "formats_for"]
 
 DEFAULT_STEM = "predictor"
 

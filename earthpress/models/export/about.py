@@ -128,7 +128,7 @@ def _errors(model: Surrogate) -> list[str]:
         lines = ["No error has been measured on rows that the model had not seen."]
     else:
         count = model.record.row_counts.get(split)
-        lines = [f"On {f'{count} ' if count else ''}{_SPLITS[split]}, inside the valid range:"]
+        lines = [f"On {f'{count} ' if count else ''}{_SPLITS[split]}:"]
     for target in model.targets:
         measured = model.record.errors.get(split or "", {}).get(target.name, {})
         figures = [

@@ -62,7 +62,7 @@ class Equations(Notation):
     def _expand(self, term: Term, position: Mapping[Axis, int]) -> Term:
         match term:
             case Item(array) if array in self.program.tables:
-                return Number(float(self.program.tables[array][term.at(position).indices]))
+                return Number(float(self.program.tables[array][term.place(position)]))
             case Item():
                 return term.at(position)
             case Call("+", (start, Reduce("+", axis, body))):

@@ -69,7 +69,7 @@ class _Writer:
 
     def front(self, sheet: Any) -> None:
         longest = max(len(name) for name in self.model.input_names + self.model.target_names)
-        for column, width in enumerate((min(max(longest + 2, 14), 40), 14, 11, 14, 14, 52)):
+        for column, width in enumerate((min(max(longest + 2, 14), 40), 17, 11, 17, 17, 46)):
             sheet.set_column(column, column, width)
         sheet.hide_gridlines(2)
         sheet.fit_to_pages(1, 0)
@@ -147,7 +147,7 @@ class _Writer:
                     sheet.write_array_formula(row, index, row, index, formula, cell_style, value)
                 else:
                     sheet.write_formula(row, index, formula, cell_style, value)
-        sheet.set_column(0, case.status - 1, 13)
+        sheet.set_column(0, case.status - 1, 16)
         sheet.set_column(case.status, case.status, 60)
         sheet.freeze_panes(top, 0)
         status = xl_rowcol_to_cell(top, case.status, col_abs=True)

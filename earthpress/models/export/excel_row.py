@@ -79,8 +79,7 @@ class CaseRow(Notation):
             self._add("x", index, _span(index, 1), value)
         for step in self.program.steps + self.program.range_steps:
             for self._position in step.positions():
-                (index,) = step.target.at(self._position).indices
-                assert isinstance(index, int)
+                (index,) = step.target.place(self._position)
                 self._add(
                     step.target.array, index, self.text(step.value), self._value(step.value, self._position)
                 )
@@ -165,7 +164,7 @@ class CaseRow(Notation):
                 return value
             case Item(array):
                 source = self._values if array in self._values else self.program.tables
-                return float(source[array][term.at(position).indices])
+                return float(source[array][term.place(position)])
             case Call(operation, arguments):
                 return float(
                     expressions.OPERATIONS[operation](*(self._value(a, position) for a in arguments))

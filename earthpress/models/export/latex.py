@@ -16,7 +16,7 @@ _DOCUMENT = Template(r"""\documentclass[10pt]{article}
 \usepackage[a4paper,margin=2cm]{geometry}
 \usepackage{amsmath}
 % An equation that breaks to fit any column width. Copy this line with the equations.
-\newcommand{\eqline}[1]{{\par\smallskip\raggedright\binoppenalty=10000 \relpenalty=10000
+\newcommand{\eqline}[1]{{\par\medskip\raggedright\binoppenalty=10000 \relpenalty=10000
   \leftskip=1em \hangindent=3em \noindent$$\displaystyle #1$$\par}}
 \newcommand{\entry}[1]{{\par\raggedright\leftskip=1em \hangindent=2em \noindent #1\par}}
 \setlength{\parindent}{0pt}
@@ -75,8 +75,7 @@ class _Latex(Equations):
         return rf"({digits} \cdot 10^{{{int(exponent)}}})"
 
     def item(self, term: Item) -> str:
-        (index,) = term.indices
-        assert isinstance(index, int)
+        (index,) = term.place()
         if term.array == "r" and len(name := self.program.results[index].name) <= _LONGEST_NAME:
             return rf"\text{{{_escaped(name)}}}"
         return f"{term.array}_{{{index + 1}}}"
@@ -84,7 +83,8 @@ class _Latex(Equations):
     def print(self, term: Term) -> tuple[str, int]:
         match term:
             case Call("^", (base, exponent)):
-                return f"{self.operand(base, ATOM)}^{{{self.text(exponent)}}}", POWER
+                raised = f"({self.text(base)})" if isinstance(base, Call) else self.operand(base, ATOM)
+                return f"{raised}^{{{self.text(exponent)}}}", POWER
             case Call("*", (Number(weight), Item() as variable)) if weight >= 0:
                 return rf"{self.number(weight)}\,{self.item(variable)}", PRODUCT
             case Call("/", (above, below)):

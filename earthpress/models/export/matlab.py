@@ -32,7 +32,7 @@ $header
     end
     in_range = check_range(x, c);
     if ~all(in_range)
-        warning('earthpress:outOfRange', '%d of %d cases are outside the training range, first row %d. %s', ...
+        warning('earthpress:outOfRange', '%d of %d cases are out of range, first in row %d. %s', ...
             sum(~in_range), numel(in_range), find(~in_range, 1), ...
             '$no_guarantee');
     end
@@ -51,7 +51,7 @@ function x = read_inputs(given)
     elseif numel(given) == 1 && ismatrix(given{1}) && size(given{1}, 2) == $inputs
         x = double(given{1});
     else
-        error('earthpress:input', 'Give one matrix with $inputs columns, or $inputs vectors of equal length.');
+        error('earthpress:input', 'Give one matrix with $inputs columns, or $inputs equally long vectors.');
     end
 end
 
@@ -149,8 +149,8 @@ def render(program: Program, stem: str) -> str:
     taken = {*_KEYWORDS.split(), "Inf", "NaN", *(word for pair in called for word in pair)}
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,62}", stem) or stem in taken:
         raise InputError(
-            f"MATLAB calls a function by its file's name, and {stem!r} cannot be one. Start with a letter, use "
-            "letters, digits and _, and avoid MATLAB's own words: wall_pressure.m, for example."
+            f"MATLAB calls a function by its file's name, and {stem!r} cannot be one. Start with a letter, "
+            "use letters, digits and _, and avoid MATLAB's own words: wall_pressure.m, for example."
         )
     lines = about.header(program, Template(_USAGE).substitute(stem=stem), first=1)
     return _FILE.substitute(

@@ -42,6 +42,10 @@ class Item(Term):
     array: str
     indices: tuple[Axis | int, ...]
 
+    def place(self, position: Mapping[Axis, int] | None = None) -> tuple[int, ...]:
+        """Return the indices as numbers; ``position`` must give every axis among them."""
+        return tuple((position or {})[i] if isinstance(i, Axis) else i for i in self.indices)
+
     def at(self, position: Mapping[Axis, int]) -> Item:
         """Return the item with the given axes replaced by numbers."""
         return item(self.array, *(position.get(i, i) if isinstance(i, Axis) else i for i in self.indices))

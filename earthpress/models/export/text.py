@@ -24,8 +24,7 @@ class _Text(Equations):
             self.names[variable] = [f"{prefix}{n + 1}" for n in range(size)]
 
     def item(self, term: Item) -> str:
-        (index,) = term.indices
-        assert isinstance(index, int)
+        (index,) = term.place()
         return about.one_line(expressions.quote(self.names[term.array][index]))
 
     def print(self, term: Term) -> tuple[str, int]:

@@ -1,6 +1,7 @@
 """A VBA module: ASCII with Windows line ends, short lines, small procedures and no line continuations."""
 
-import itertools
+import math
+import re
 import struct
 import textwrap
 from collections.abc import Iterator
@@ -10,13 +11,13 @@ from typing import ClassVar
 import numpy as np
 
 from earthpress.models.export import about
-from earthpress.models.export.notation import INDENT, Code, number_lines
+from earthpress.models.export.notation import INDENT, Code
 from earthpress.models.export.program import Program
 from earthpress.models.export.terms import Item
 
 # A line may hold 1023 characters and a compiled procedure 64 kB; deep nesting is "Expression too complex".
 _DEPTH = 4
-_LINES_PER_PROCEDURE = 150
+_LINES_PER_PROCEDURE = 30
 _NAME_CHUNK = 40
 
 _USAGE = """\
@@ -32,6 +33,8 @@ $header
 Option Explicit
 
 Private isLoaded As Boolean
+Private stream() As Double
+Private cursor As Long
 Private resultNames(0 To $last_result) As String
 $declarations
 
@@ -61,31 +64,32 @@ NoValue:
 End Function
 
 Private Sub ReadInputs(given As Variant, x() As Double)
-    Dim filled As Long
+    Dim i As Long, filled As Long, content As Variant, element As Variant
     If Not isLoaded Then LoadConstants
-    Gather given, x, filled
+    For i = LBound(given) To UBound(given)
+        content = given(i)  ' of a range, this takes its values
+        If IsArray(content) Then
+            For Each element In content
+                Store element, x, filled
+            Next element
+        Else
+            Store content, x, filled
+        End If
+    Next i
     If filled <> $inputs Then Err.Raise 5, , "The model needs $inputs inputs, not " & filled & "."
 End Sub
 
-Private Sub Gather(ByVal given As Variant, x() As Double, filled As Long)
-    Dim element As Variant
-    If IsArray(given) And Not IsObject(given) Then
-        For Each element In given
-            Gather element, x, filled
-        Next element
-    ElseIf IsObject(given) Then
-        Gather given.Value, x, filled
-    ElseIf VarType(given) < vbInteger Or VarType(given) > vbCurrency Then
+Private Sub Store(element As Variant, x() As Double, filled As Long)
+    If VarType(element) < vbInteger Or VarType(element) > vbCurrency Then
         Err.Raise 5, , "Input " & (filled + 1) & " is empty or is not a number."
-    Else
-        If filled < $inputs Then x(filled) = given
-        filled = filled + 1
     End If
+    If filled < $inputs Then x(filled) = element
+    filled = filled + 1
 End Sub
 
 Private Function ResultPosition(ByVal result As Variant) As Long
     Dim i As Long, wanted As Variant
-    If IsObject(result) Then wanted = result.Value Else wanted = result
+    wanted = result  ' of a cell, this takes its value
     For i = 0 To $last_result
         ResultPosition = i
         If VarType(wanted) = vbString Then
@@ -109,12 +113,35 @@ $checks
 End Function
 $helpers
 ' Numbers are kept as text, because the editor would round literals to 15 digits.
-Private Sub Fill(table() As Double, ByVal row As Long, ByVal start As Long, ByVal numbers As String)
-    Dim words As Variant, i As Long
-    words = Split(numbers, " ")
-    For i = 0 To UBound(words)
-        If row < 0 Then table(start + i) = Val(words(i)) Else table(row, start + i) = Val(words(i))
+Private Sub Take(ByVal numbers As String)
+    Dim word As Variant
+    For Each word In Split(numbers, " ")
+        stream(cursor) = Val(word)
+        cursor = cursor + 1
+    Next word
+End Sub
+
+' A line lost in copying, or a host that cannot hold this much text, must not give wrong results.
+Private Sub VerifyStream(ByVal expected As Double)
+    Dim i As Long, checksum As Double
+    For i = 0 To UBound(stream)
+        checksum = checksum + Atn(stream(i)) + 2
     Next i
+    If cursor <> UBound(stream) + 1 Or Abs(checksum / expected - 1) > 1E-11 Then
+        Err.Raise 5, , "The model's numbers are damaged. Import the whole module again."
+    End If
+End Sub
+
+' Move the next numbers of the stream into a table, row by row. A vector has no columns.
+Private Sub Unpack(table() As Double, ByVal rowCount As Long, ByVal columnCount As Long)
+    Dim i As Long, j As Long
+    For i = 0 To rowCount - 1
+        If columnCount = 0 Then table(i) = stream(cursor + i)
+        For j = 0 To columnCount - 1
+            table(i, j) = stream(cursor + i * columnCount + j)
+        Next j
+    Next i
+    cursor = cursor + rowCount * IIf(columnCount = 0, 1, columnCount)
 End Sub
 $loaders""")
 
@@ -173,29 +200,29 @@ def _name_statements(index: int, name: str) -> Iterator[str]:
     units = [unit for (unit,) in struct.iter_unpack("<H", name.encode("utf-16-le", "surrogatepass"))]
     for start in range(0, len(units), _NAME_CHUNK):
         pieces = [f"resultNames({index})"] if start else []
-        chunk = units[start : start + _NAME_CHUNK]
-        for is_plain, run in itertools.groupby(chunk, lambda unit: 32 <= unit < 127 and unit != ord('"')):
-            pieces += [f'"{"".join(map(chr, run))}"'] if is_plain else [f"ChrW({unit})" for unit in run]
+        chunk = "".join(map(chr, units[start : start + _NAME_CHUNK]))
+        for plain, other in re.findall(r"([ !#-~]+)|(.)", chunk, re.DOTALL):
+            pieces.append(f'"{plain}"' if plain else f"ChrW({ord(other)})")
         yield f"resultNames({index}) = {' & '.join(pieces)}"
 
 
-def _table_statements(name: str, table: np.ndarray) -> Iterator[str]:
-    yield f"ReDim {name}({', '.join(f'0 To {size - 1}' for size in table.shape)})"
-    for row, values in enumerate(np.atleast_2d(table), 0 if table.ndim == 2 else -1):
-        start = 0
-        for line in number_lines(values, " "):
-            yield f'Fill {name}, {row}, {start}, "{line}"'
-            start += len(line.split())
-
-
 def _loaders(program: Program) -> str:
+    stream = np.concatenate([table.ravel() for table in program.tables.values()])
     lines = [line for n, result in enumerate(program.results) for line in _name_statements(n, result.name)]
-    lines += [line for name, table in program.tables.items() for line in _table_statements(name, table)]
+    lines += [
+        f'Take "{line}"'
+        for line in textwrap.wrap(" ".join(map(repr, stream.tolist())), 900, break_on_hyphens=False)
+    ]
     starts = range(0, len(lines), _LINES_PER_PROCEDURE)
     bodies = {
         f"LoadPart{n}": lines[start : start + _LINES_PER_PROCEDURE] for n, start in enumerate(starts, 1)
     }
-    bodies = {"LoadConstants": [*bodies, "isLoaded = True"], **bodies}
+    main = [f"ReDim stream(0 To {len(stream) - 1})", "cursor = 0", *bodies]
+    main += [f"VerifyStream {math.fsum(np.arctan(stream) + 2):.14g}", "cursor = 0"]
+    for name, table in program.tables.items():
+        main.append(f"ReDim {name}({', '.join(f'0 To {size - 1}' for size in table.shape)})")
+        main.append(f"Unpack {name}, {len(table)}, {table.shape[1] if table.ndim > 1 else 0}")
+    bodies = {"LoadConstants": [*main, "isLoaded = True"], **bodies}
     return "".join(
         f"\nPrivate Sub {name}()\n" + "".join(f"{INDENT}{line}\n" for line in body) + "End Sub\n"
         for name, body in bodies.items()
