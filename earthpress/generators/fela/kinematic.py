@@ -125,6 +125,9 @@ class _Builder:
         nodes = self.mesh.ends[edges].repeat(3, axis=0)
         if friction == 0 and cohesion == 0:
             self.blocks.append(Block(Kind.ZERO, nodes, columns, lambda ends: jumps(ends)[:, :1]))
+        elif friction < SMALL_ANGLE and cohesion == 0:  # nothing is dissipated, so no multiplier is needed
+            opens_enough = limits * (1.0, friction)
+            self.blocks.append(Block(Kind.POSITIVE, nodes, columns, lambda ends: opens_enough @ jumps(ends)))
         else:
             self._add_flow(nodes, columns, jumps, friction, cohesion, limits)
 

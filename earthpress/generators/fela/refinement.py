@@ -22,6 +22,12 @@ WORK_PER_ELEMENT = 12
 
 #: A ring below the toe lets stress fan out there, which a stress discontinuity needs.
 _STATIC_RINGS = (0.5, 0.8, 1.0, 1.3)
+#: Ever finer static meshes for a fan under combined loads: a multiple of its sectors, and the rings.
+_FAN_LADDER = (
+    (1, (0.6, 1.0, 1.3)),
+    (2, (0.12, 0.3, 0.6, 1.0, 1.3)),
+    (3, (0.04, 0.12, 0.25, 0.4, 0.6, 0.8, 1.0, 1.15, 1.5)),
+)
 #: A wall that turns about its top moves most at the toe, so the rings close in on it.
 _ROTATION_RINGS = (0.35, 0.65, 0.87, 1.0, 1.2)
 
@@ -142,7 +148,7 @@ def _curved_tactics(search: Search, lines: SlipLines, mechanism: Mechanism) -> l
     """Return the tactics for a stress fan, whose error lies mostly in the number of its sectors."""
     problem = search.problem
     finer_nets = itertools.islice(_nets(problem, lines), 1, None)
-    nets = _Tactic(remesh(search, search.try_kinematic, finer_nets), mechanism)
+    nets = _Tactic(remesh(search, search.try_kinematic, finer_nets, mechanism), mechanism)
     sectors = min(8 + round(math.degrees(lines.turn) / 3), search.max_elements // 10)
     static_mesh = layouts.fan_mesh(lines.toe_line(sectors), _STATIC_RINGS)
     moving = [
@@ -152,8 +158,12 @@ def _curved_tactics(search: Search, lines: SlipLines, mechanism: Mechanism) -> l
     if problem.weight == 0 or problem.cohesion == problem.surcharge == 0:
         # The stresses are then self-similar, and thin infinite wedges are the cheapest way to them.
         wedges = (layouts.wedge_mesh(problem, ray_angles(problem, count)) for count in (144, 432))
-        return [_Tactic(remesh(search, search.try_static, wedges), search.static), nets, *moving]
-    fans = (layouts.fan_mesh(lines.toe_line(sectors * times), (0.6, 1.0, 1.3)) for times in (1, 2, 4))
+        return [
+            _Tactic(remesh(search, search.try_static, wedges, search.static), search.static),
+            nets,
+            *moving,
+        ]
+    fans = (layouts.fan_mesh(lines.toe_line(sectors * times), rings) for times, rings in _FAN_LADDER)
     return [_Tactic(remesh(search, search.try_static, fans), None), nets, *moving]
 
 

@@ -212,13 +212,13 @@ def analyse(case: dict[str, Any], rotates: bool = False) -> Analysis:
         raise InputError(
             f"unit_weight × height + surcharge + cohesion = {stress_scale:g}; check their units."
         )
-    jut = math.tan(math.radians(case["theta"])) * min(depth, 1 - depth)
+    jut = math.tan(_radians(case["theta"])) * min(depth, 1 - depth)
     problem = WallProblem(
         sense=PASSIVE if case["state"] == "passive" else ACTIVE,
-        phi=math.radians(case["phi"]),
-        delta=math.radians(case["delta"]),
-        beta=math.radians(case["beta"]),
-        wall_angle=math.radians(case["wall_angle"]),
+        phi=_radians(case["phi"]),
+        delta=_radians(case["delta"]),
+        beta=_radians(case["beta"]),
+        wall_angle=_radians(case["wall_angle"]),
         weight=case["unit_weight"] * height / stress_scale,
         cohesion=case["cohesion"] / stress_scale,
         adhesion=case["adhesion"] / stress_scale,
@@ -242,6 +242,10 @@ def missed_target(analysis: Analysis, case: dict[str, Any], of: str = "") -> lis
         f"The gap{of} is {analysis.bracket.gap:.3g} %, above target_gap = {case['target_gap']:g} %. "
         f"Both bounds hold; raise max_elements (now {case['max_elements']:g}) to narrow it."
     ]
+
+
+def _radians(degrees: float) -> float:
+    return math.radians(degrees) if abs(degrees) > _ROUNDING else 0.0
 
 
 def _tension_warning(analysis: Analysis) -> list[str]:

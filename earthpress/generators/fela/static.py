@@ -124,7 +124,10 @@ def _interface(problem: WallProblem, mesh: Mesh, side: Side) -> list[Block]:
 
     rough = np.count_nonzero(strength, axis=1) > 0
     reversed_friction = side == Side.WALL and problem.delta < 0
+    # The two limits on shear imply a limit on tension, but only to the solver's tolerance over tan(delta).
+    slight_friction = problem.cohesion > 0 and problem.adhesion < abs(problem.delta) < 0.02
     return [
+        block(Kind.POSITIVE, strength, rough & slight_friction),
         block(Kind.ZERO, shear, ~rough),
         block(Kind.POSITIVE, strength - shear, rough),
         block(Kind.ZERO if reversed_friction else Kind.POSITIVE, strength + shear, rough),

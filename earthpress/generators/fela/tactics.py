@@ -58,13 +58,16 @@ class Search:
 
 
 def remesh(
-    search: Search, attempt: Callable[[Mesh], Field | None], meshes: Iterable[Mesh]
+    search: Search, attempt: Callable[[Mesh], Field | None], meshes: Iterable[Mesh], last: Field | None = None
 ) -> Iterator[Field]:
-    """Solve on ever finer meshes, up to the element limit."""
+    """Solve on ever finer meshes, up to the element limit or until another tactic is too far ahead."""
+    last_gain = math.inf
     for mesh in meshes:
-        if not search.fits(mesh):
+        best = search.static if isinstance(last, StressField) else search.kinematic
+        if not search.fits(mesh) or (last and best and gain(last, best) > max(last_gain / 2, 0.0)):
             return
         if field := attempt(mesh):
+            last_gain, last = gain(last, field) if last else math.inf, field
             yield field
 
 

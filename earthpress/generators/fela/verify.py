@@ -40,6 +40,8 @@ def static_violation(field: StressField) -> float:
         pressure, shear = (np.einsum("eki,ei->ek", field.tractions(edges), v) for v in (-normal, tangent))
         strength = pressure * math.tan(abs(problem.delta)) + is_point[mesh.ends[edges]] * problem.adhesion
         breaches.append(np.abs(shear) - strength)
+        if problem.delta and problem.adhesion < abs(problem.delta):
+            breaches.append(-strength / math.tan(abs(problem.delta)))  # tension beyond the interface's apex
         if side == Side.WALL and problem.delta < 0:
             breaches.append(np.abs(problem.sense * shear + strength))
     worst = np.concatenate([breach.ravel() for breach in breaches]).max()
