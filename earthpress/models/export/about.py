@@ -52,7 +52,8 @@ def to_ascii(text: str) -> str:
 
 
 def title(model: Surrogate) -> str:
-    return f"earthpress predictor {model.name}"
+    source = f", from {model.record.source}" if model.record.source else ""
+    return f"earthpress predictor {model.name}{source}"
 
 
 def _result_meaning(program: Program, index: int) -> str:

@@ -69,7 +69,7 @@ class _Writer:
 
     def front(self, sheet: Any) -> None:
         longest = max(len(name) for name in self.model.input_names + self.model.target_names)
-        for column, width in enumerate((min(max(longest + 2, 14), 40), 17, 11, 17, 17, 46)):
+        for column, width in enumerate((min(max(longest + 2, 14), 40), 17, 11, 17, 17, 56)):
             sheet.set_column(column, column, width)
         sheet.hide_gridlines(2)
         sheet.fit_to_pages(1, 0)
@@ -108,7 +108,7 @@ class _Writer:
             row += 2
             for entry in entries:
                 sheet.merge_range(row, 0, row, 5, "", self.styles["paragraph"])
-                sheet.set_row(row, min(15 * (1 + len(entry) // 120), 400))  # merged cells do not grow to fit
+                sheet.set_row(row, min(15 * (1 + len(entry) // 135), 400))  # merged cells do not grow to fit
                 self.label(sheet, row, 0, entry, "paragraph")
                 row += 1
 
