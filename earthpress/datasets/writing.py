@@ -1,6 +1,7 @@
 """Writing tables at full precision, as CSV, TSV, Parquet or xlsx. Text never becomes a formula."""
 
 import math
+import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -131,7 +132,10 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
     import xlsxwriter
 
     try:
-        with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent}) as book:
+        with (
+            tempfile.TemporaryDirectory(prefix="earthpress-", ignore_cleanup_errors=True) as scratch,
+            xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch}) as book,
+        ):
             sheet = book.add_worksheet("data")
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, max(frame.shape[1] - 1, 0), 14)

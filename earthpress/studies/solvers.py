@@ -50,6 +50,9 @@ def check_built_in(study: Study) -> None:
             raise InputError(
                 f"{name} is whole; write {{low = {axis.low:g}, high = {axis.high:g}, integer = true}}."
             )
+    results = ["status", "message", *(output.name for output in solver.outputs)]
+    if taken := [name for name in _given(study) if name in results and name not in parameters]:
+        raise InputError(f"{taken[0]} is a result of {solver.name}; give your own column another name.")
     numeric = [output.name for output in solver.outputs if not output.is_text]
     for target in study.targets:
         if target not in numeric:

@@ -52,6 +52,7 @@ BLOCKS = (
         ("rows = 16", "[training]\nhidden = 0", r"\[training\] hidden = 0 is not valid"),
         ("rows = 16", "[refine]", r"\[refine\] tolerance is missing"),
         ("rows = 16", '[tied]\nbeta = "phy / 2"', "Did you mean 'phi'"),
+        ("[0, 1]", '[0, 1]\nK_normal = [0, 1]\n[tied]\nbeta = "K_normal"', "is a result of coulomb"),
         ("rows = 16", '[units]\nphi = "rad"', "converts nothing"),
         ("rows = 16", "rows = 1,6", "not valid TOML.*line 10"),
     ],

@@ -28,7 +28,7 @@ _function: Callable[..., Any]
 def load(module: str, function: str, search_path: list[str]) -> dict[str, Any]:
     """Import the function, and return its signature and a digest of the code that came with it."""
     global _function
-    sys.path[:] = search_path
+    sys.path[:0] = search_path
     loaded = _import_file(Path(module)) if module.endswith(".py") else importlib.import_module(module)
     found: Any = loaded
     for name in function.split("."):
