@@ -228,12 +228,12 @@ def load_study(source: Study | PathLike) -> Study:
             data = stream.read(MAX_STUDY_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if len(data) > MAX_STUDY_BYTES:
+        raise InputError(f"{path} is not a study file, which is TOML text of at most 1 MiB.")
     try:
-        if len(data) > MAX_STUDY_BYTES:
-            raise ValueError
         text = data.decode(detect_encoding(data, str(path), []))
     except ValueError:
-        raise InputError(f"{path} is not a study file, which is TOML text of at most 1 MiB.") from None
+        raise InputError(f"Cannot read {path} as text. A study is a TOML file; save it as UTF-8.") from None
     return parse_study(text, name=path.stem, folder=path.parent, source=str(path))
 
 
