@@ -1,0 +1,111 @@
+"""Choosing the model to explain or use: a bundled, a just-trained or an uploaded one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import streamlit as st
+
+from earthpress.app import display, limits
+from earthpress.app.training_results import SPLIT_WORDS, error_floors
+from earthpress.app.uploads import Upload, uploaded
+from earthpress.app.workspace import Trained, workspace
+from earthpress.models.model_file import read_model
+from earthpress.models.surrogate import Surrogate
+from earthpress.studies.predictors import bundled_model_names, load_bundled
+
+_FIRST_MODEL = "hunchback"
+_UPLOAD = "Upload a model file"
+_bundled = cache(load_bundled)
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """A model, and what a command needs in order to use the same one."""
+
+    model: Surrogate
+    argument: str
+    needs: tuple[str, ...] = ()
+    trained: Trained | None = None
+
+    @property
+    def others(self) -> list[Surrogate]:
+        models = self.trained.result.models.values() if self.trained else ()
+        return [model for model in models if model is not self.model]
+
+    @property
+    def report_command(self) -> list[str]:
+        beside = [f"--beside={_path(self.trained, other.name)}" for other in self.others if self.trained]
+        return ["report", self.argument, *beside]
+
+    def show_commands(
+        self, *lines: Sequence[str], needs: Sequence[str] = (), purpose: str = "To repeat this"
+    ) -> None:
+        earlier = [self.trained.command] if self.trained else []
+        display.commands(*earlier, *lines, needs=[*self.needs, *needs], purpose=purpose)
+
+
+def choose_model() -> Chosen | None:
+    """Show the choice. A model that has just been trained is offered first."""
+    trained = workspace().trained
+    own = {}
+    if trained is not None:
+        best = trained.result.best_name
+        own = {f"Just trained: {best} (the best)": best}
+        own |= {f"Just trained: {name}": name for name in trained.result.models if name != best}
+    names = sorted(bundled_model_names(), key=lambda name: name != _FIRST_MODEL)
+    bundled = {f"Bundled: {name}": name for name in names}
+    choice = _select([*own, *bundled, _UPLOAD], trained)
+    if trained is not None and choice in own:
+        chosen = Chosen(
+            trained.result.models[own[choice]], _path(trained, own[choice]), trained.needs, trained
+        )
+    elif choice in bundled:
+        chosen = Chosen(_bundled(bundled[choice]), bundled[choice])
+    elif (upload := uploaded("A model file (.epm)", "model_file")) is not None:
+        chosen = Chosen(workspace().remember(upload, lambda: _read(upload)), upload.argument, (upload.name,))
+    else:
+        return None
+    _describe(chosen.model)
+    return chosen
+
+
+def _select(options: list[str], trained: Trained | None) -> str:
+    """Ask for the model. Two pages share the answer, which holds until another model is trained."""
+    state = st.session_state
+    choice, since = state.get("model_choice", (None, None))
+    state["model"] = choice if choice in options and since is trained else options[0]
+
+    def keep() -> None:
+        state["model_choice"] = (state["model"], trained)
+
+    return st.selectbox("Model", options, key="model", on_change=keep)
+
+
+def _path(trained: Trained, name: str) -> str:
+    return f"{trained.folder}/models/{name}.epm"
+
+
+def _read(upload: Upload) -> Surrogate:
+    limits.check_packed(upload.name, upload.content)
+    model = read_model(upload.content, upload.name)
+    columns = len(model.accepted_names) + len(model.derived) + len(model.targets)
+    limits.at_most(f"The number of columns in {upload.name}", columns, limits.TABLE_COLUMNS)
+    return model
+
+
+def _describe(model: Surrogate) -> None:
+    record = model.record
+    about = record.study.get("description")
+    sentences = [f"{about}." if about else f"From {record.source or 'an unknown source'}."]
+    if split := record.honest_split:
+        for target, errors in record.errors[split].items():
+            figures = [
+                f"{words} {display.number(errors[metric], 3)} %"
+                for metric, words in (("mape", "mean"), ("max_rel_error", "worst"))
+                if errors.get(metric) is not None
+            ]
+            if figures:
+                sentences.append(f"Error of {target} {SPLIT_WORDS[split]}: {', '.join(figures)}.")
+    display.note(" ".join([*sentences, *error_floors(model)]))
+    display.warn(record.notes)

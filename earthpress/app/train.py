@@ -1,0 +1,216 @@
+"""Train: choose columns and models, and follow the work."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from earthpress.app import display, limits
+from earthpress.app.data import FIRST_STUDY
+from earthpress.app.fields import KEPT, assignments, key_for
+from earthpress.app.jobs import Function, Job, show_job
+from earthpress.app.study_files import StudyFile
+from earthpress.app.training_results import show_trained
+from earthpress.app.uploads import ReadTable
+from earthpress.app.workspace import Trained, workspace
+from earthpress.errors import InputError
+from earthpress.parameters import read_numbers
+from earthpress.training.catalogue import DEFAULT_MODELS, KINDS
+from earthpress.training.settings import TrainingSettings, training_settings
+
+_MODEL_HELP = (
+    "bayesian is a small neural network, and the one that exports to Excel and to equations. "
+    "xgboost, tree and forest are decision trees; gp is a Gaussian process; fnn and lstm are deep networks."
+)
+_AUTOMATIC = {"automatic": None, "yes": True, "no": False}
+
+
+def show() -> None:
+    space = workspace()
+    form, results = st.columns([2, 3], gap="large")
+    with form, display.guarded():
+        st.header("Train", anchor=False)
+        source = _source()
+        if isinstance(source, StudyFile):
+            _study_form(source)
+        else:
+            _table_form(source)
+    with results:
+        st.subheader("Result", anchor=False)
+        show_job(space.job, "train", "run")
+        if space.trained is not None:
+            show_trained(space.trained)
+        elif not space.is_busy:
+            display.notice("info", "Press Train. The models and their errors will appear here.")
+
+
+def _source() -> StudyFile | ReadTable:
+    space = workspace()
+    file = space.swept.file if space.swept else StudyFile.bundled(FIRST_STUDY)
+    sources: dict[str, StudyFile | ReadTable] = {f"Study {file.stem}": file}
+    if space.table is not None:
+        sources[f"Table {space.table.upload.name}"] = space.table
+    names = list(sources)[:: -1 if space.table_is_newer else 1]
+    name = st.selectbox("Learn from", names, key=f"learn_from/{key_for(names)}", **KEPT)
+    display.note("Other studies and your own tables are on the Data page.", under_field=True)
+    return sources[name]
+
+
+def _columns_form(
+    key: str, results: list[str], targets: list[str], causes: list[str], inputs: list[str]
+) -> tuple[list[str], list[str]]:
+    """Ask for the targets among ``results``, and for the inputs among the ``causes`` that are left."""
+    targets = st.multiselect("Targets: what to predict", results, targets, key=f"targets/{key}", **KEPT)
+    free = [name for name in causes if name not in targets]
+    inputs = [name for name in inputs if name in free]
+    key = f"inputs/{key}/{key_for(free)}"
+    return targets, st.multiselect("Inputs: what to predict it from", free, inputs, key=key, **KEPT)
+
+
+def _settings_form(key: str, start: TrainingSettings) -> dict[str, Any]:
+    """Ask for the settings, and return those that differ from ``start``."""
+    models = start.models or DEFAULT_MODELS
+    options = list(dict.fromkeys([*KINDS, *models]))
+    chosen = st.multiselect("Models to compare", options, models, key=f"models/{key}", **KEPT)
+    display.note(_MODEL_HELP, under_field=True)
+    given: dict[str, Any] = {"models": tuple(chosen)}
+    with st.expander("Settings"):
+        left, right = st.columns(2)
+
+        def kept(name: str) -> dict[str, Any]:
+            return {"key": f"{name}/{key}", **KEPT}
+
+        for name, text, place in (("hidden", "Hidden neurons", left), ("restarts", "Random starts", right)):
+            value = getattr(start, name)
+            given[name] = place.number_input(text, value=value, step=1, placeholder="automatic", **kept(name))
+        given["time_budget"] = left.number_input(
+            "Rough time to spend [s]", value=float(start.time_budget), step=5.0, format="%g", **kept("budget")
+        )
+        given["test_fraction"] = right.number_input(
+            "Share of rows kept for the test",
+            value=start.test_fraction,
+            step=0.05,
+            format="%g",
+            **kept("test"),
+        )
+        given["seed"] = left.number_input("Seed", value=start.seed, step=1, **kept("seed"))
+        index = list(_AUTOMATIC.values()).index(start.log_targets)
+        given["log_targets"] = _AUTOMATIC[
+            right.selectbox("Learn logarithms", _AUTOMATIC, index, **kept("log"))
+        ]
+        lines = "\n".join(f"{name} = {' '.join(text.split())}" for name, text in start.derived.items())
+        derived = st.text_area(
+            "Derived inputs, one a line", lines, placeholder="tan_phi = tand(phi)", **kept("derived")
+        )
+    if derived != lines:
+        given["derived"] = assignments(derived)
+    usual = dict(start) | {"models": models}
+    return {name: value for name, value in given.items() if value != usual[name]}
+
+
+def _study_form(file: StudyFile) -> None:
+    study, content, key = file.study(), file.content(), key_for(file.text)
+    outputs = [output.name for output in study.make_solver().outputs if not output.is_text]
+    causes = list(dict.fromkeys([*study.input_names, *study.axes, *study.tied]))
+    results = [name for name in outputs if name not in causes]
+    targets, inputs = _columns_form(key, results, list(study.targets), causes, study.input_names)
+    changes = _settings_form(key, study.training)
+    if study.refine is not None:
+        text = f"Add solver points until the error is within {study.refine.tolerance:g} % (may take minutes)"
+        if not st.checkbox(text, True, key=f"refine/{key}", **KEPT):
+            del content["refine"]
+    if study.training.derived and "derived" not in changes:
+        display.note(f"Derived inputs: {', '.join(study.training.derived)}.")
+    for words in study.training.valid_where:
+        display.note(f"The model will be valid only where {words}.")
+    pressed = _train_button(targets, inputs, changes)
+    if targets != list(study.targets):
+        content["targets"] = targets
+        if scales := study.training.error_scale:
+            changes["error_scale"] = {name: scale for name, scale in scales.items() if name in targets}
+    if inputs != study.input_names:
+        content["inputs"] = inputs
+    if changes:
+        training = content.get("training", {}) | changes
+        content["training"] = {name: value for name, value in training.items() if value is not None}
+    file = file.with_content(content)
+    study = file.study()
+    limits.check_run(study)
+    display.note(
+        f"This solves up to {limits.training_solves(study):,} points: the sweep, and fresh points on which "
+        "the errors are measured."
+    )
+    if pressed:
+        folder = f"out/{file.stem}"
+        command = ["run", file.argument, "--out", folder]
+        _start(
+            "run",
+            {"study": study},
+            partial(Trained, command=command, folder=folder, needs=file.needs, study=file),
+        )
+
+
+def _table_form(read: ReadTable) -> None:
+    frame = read.table.frame
+    key = key_for(read.upload.name, list(frame))
+    numeric = [name for name in frame if np.isfinite(read_numbers(frame[name].head(1000).to_numpy())).any()]
+    if len(numeric) < 2:
+        raise InputError(f"Training needs two columns of numbers, and {read.upload.name} has {len(numeric)}.")
+    targets, inputs = _columns_form(key, numeric, numeric[-1:], numeric, numeric)
+    display.note("Remove row numbers, and any column that is itself a result.", under_field=True)
+    changes = _settings_form(key, training_settings())
+    drop_missing = bool(frame[[*inputs, *targets]].isna().any(axis=None)) and st.checkbox(
+        "Leave out rows with empty cells `--drop-missing`", key=f"drop_missing/{key}", **KEPT
+    )
+    pressed = _train_button(targets, inputs, changes)
+    settings = training_settings(**changes)
+    limits.check_training(settings)
+    if pressed:
+        folder = "out/trained"
+        command = ["train", read.upload.argument, *read.options]
+        command += [*(f"--target={name}" for name in targets), *(f"--input={name}" for name in inputs)]
+        command += [*_options(changes), *["--drop-missing"] * drop_missing, "--out", folder]
+        arguments = {"table": read.table, "targets": targets, "inputs": inputs}
+        arguments |= {"settings": settings, "drop_missing": drop_missing}
+        _start(
+            "train", arguments, partial(Trained, command=command, folder=folder, needs=(read.upload.name,))
+        )
+
+
+def _train_button(targets: list[str], inputs: list[str], changes: dict[str, Any]) -> bool:
+    pressed = st.button("Train", type="primary", key="train", disabled=workspace().is_busy)
+    for noun, chosen in (("target", targets), ("input", inputs), ("model", changes.get("models", True))):
+        if not chosen:
+            raise InputError(f"Choose at least one {noun}.")
+    return pressed and not workspace().is_busy
+
+
+def _options(changes: dict[str, Any]) -> list[str]:
+    """Return settings as the options of ``earthpress train``."""
+    words = []
+    for name, value in changes.items():
+        option = name.replace("_", "-")
+        if name == "models":
+            words += [f"--model={model}" for model in value]
+        elif name == "derived":
+            words += [f"--derived={column}={formula}" for column, formula in value.items()]
+        elif isinstance(value, bool):
+            words.append(f"--{option}" if value else f"--no-{option}")
+        else:
+            words.append(f"--{option}={display.as_typed(value)}")
+    return words
+
+
+def _start(function: Function, arguments: dict[str, Any], describe: partial[Trained]) -> None:
+    space = workspace()
+
+    def keep(result: Any, warnings: list[str]) -> None:
+        space.trained = describe(result, warnings)
+
+    space.job = Job(function, arguments, keep)
+    st.rerun()
+
+
+if __name__ == "__main__":
+    show()

@@ -1,0 +1,107 @@
+"""Uploaded files. They stay in memory, and their names are only ever shown, never opened."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from earthpress.app import display, limits
+from earthpress.app.fields import KEPT, assignments
+from earthpress.app.workspace import workspace
+from earthpress.datasets import ReadOptions, Table, read_table
+from earthpress.errors import InputError
+
+_DETECT = "detect"
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    content: bytes
+
+    @property
+    def argument(self) -> str:
+        """The name as a command's argument, which must not look like an option."""
+        return f"./{self.name}" if self.name.startswith("-") else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class ReadTable:
+    upload: Upload
+    table: Table
+    #: The command-line options that read the file in the same way.
+    options: list[str]
+
+
+def uploaded(text: str, key: str) -> Upload | None:
+    """Show an upload box, and return its file. Streamlit empties the box when the page changes; we do not."""
+    uploads = workspace().uploads
+
+    def keep() -> None:
+        uploads.pop(key, None)
+        if (file := st.session_state[key]) is not None:
+            uploads[key] = Upload(file.name, file.getvalue())
+        for name in [name for name in st.session_state if str(name).startswith(f"{key}/")]:
+            del st.session_state[name]  # one file's decimal mark must not be applied to the next
+
+    if st.file_uploader(text, key=key, on_change=keep) is None and key in uploads:
+        display.note(f"Using {uploads[key].name}, uploaded earlier.")
+    return uploads.get(key)
+
+
+def uploaded_table(text: str, key: str) -> ReadTable | None:
+    """Show an upload box with the reading options, and return the table or say why there is none."""
+    if (upload := uploaded(text, key)) is None:
+        return None
+    with st.expander("Reading options"):
+        given, columns = _options(key)
+    try:
+        read = workspace().remember(
+            (upload, *given.items(), columns), lambda: _read(upload, given, assignments(columns))
+        )
+    except InputError as error:
+        hint = " You can set this under Reading options, above." if " --" in str(error) else ""
+        display.notice("error", f"{error}{hint}")
+        return None
+    for remark in read.table.notes:
+        display.notice("info", remark)
+    return read
+
+
+def _read(upload: Upload, given: dict[str, Any], columns: dict[str, str]) -> ReadTable:
+    limits.check_packed(upload.name, upload.content)
+    table = read_table(upload.content, ReadOptions(**given, columns=columns), name=upload.name)
+    limits.check_table(upload.name, *table.frame.shape)
+    options = [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name, value in given.items()
+    ]
+    return ReadTable(upload, table, options + [f"--column={name}={of}" for name, of in columns.items()])
+
+
+def _options(key: str) -> tuple[dict[str, Any], str]:
+    display.note("Each is detected, unless the file is ambiguous; a message then names the one to set.")
+    left, right = st.columns(2)
+    marks, delimiters = [_DETECT, "point", "comma"], [_DETECT, "comma", "semicolon", "tab", "pipe", "space"]
+    given = {
+        "decimal": left.selectbox("Decimal mark `--decimal`", marks, key=f"{key}/decimal", **KEPT),
+        "delimiter": right.selectbox("Separator `--delimiter`", delimiters, key=f"{key}/delimiter", **KEPT),
+        "sheet": left.text_input("Sheet `--sheet`", placeholder="name or number", key=f"{key}/sheet", **KEPT),
+        "encoding": right.text_input(
+            "Encoding `--encoding`", placeholder="such as cp1252", key=f"{key}/encoding", **KEPT
+        ),
+        "header_row": left.number_input(
+            "Row of the column names `--header-row`", 1, value=None, key=f"{key}/header_row", **KEPT
+        ),
+        "ignore_units": right.checkbox(
+            "Ignore the units in the headers `--ignore-units`", key=f"{key}/ignore_units", **KEPT
+        ),
+    }
+    columns = st.text_area(
+        "Rename columns, one a line `--column`",
+        placeholder="phi = Friction angle",
+        height=70,
+        key=f"{key}/columns",
+        **KEPT,
+    )
+    return {name: value for name, value in given.items() if value and value != _DETECT}, columns

@@ -1,0 +1,60 @@
+"""The process that does one long job. It reads the job from standard input and reports on standard output.
+
+Both pipes lead only to the page's own server, so nothing that a user supplies is ever unpickled.
+"""
+
+import logging
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import earthpress
+from earthpress.app.messages import collected_warnings, explain
+
+
+def end_with_children(pid: int) -> None:
+    """End a worker and the processes that it started."""
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
+    else:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(pid, signal.SIGTERM)
+
+
+def main() -> None:
+    function, arguments = pickle.load(sys.stdin.buffer)  # noqa: S301
+    pipe, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    os.dup2(2, 1)  # a library that prints must not write into the reports
+
+    def send(*message: Any) -> None:
+        with lock:
+            try:
+                pipe.write(pickle.dumps(message))
+                pipe.flush()
+            except OSError:  # the server has gone
+                end_with_children(os.getpid())
+
+    def pulse() -> None:
+        while True:
+            time.sleep(1)
+            send("alive")
+
+    threading.Thread(target=pulse, daemon=True).start()
+    progress = partial(send, "progress", "Solving") if function == "generate" else partial(send, "progress")
+    with collected_warnings() as messages:
+        try:
+            send("result", getattr(earthpress, function)(**arguments, progress=progress), messages)
+        except Exception as error:
+            send("error", explain(error, logging.getLogger(__name__)))
+    lock.acquire()  # no pulse may be half-written while Python shuts down
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+"""What one browser has made so far. It lives in memory, and outlasts a change of page and a reload."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import streamlit as st
+
+from earthpress.app.messages import collected_warnings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from earthpress.app.jobs import Job
+    from earthpress.app.study_files import StudyFile
+    from earthpress.app.uploads import ReadTable, Upload
+    from earthpress.training.result import TrainingResult
+
+COOKIE = "earthpress_workspace"
+_BROWSERS, _REMEMBERED = 16, 48
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Swept:
+    file: StudyFile
+    frame: pd.DataFrame
+    warnings: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    result: TrainingResult
+    warnings: list[str]
+    #: The command that repeats the training, the folder that it writes, and the files that it reads.
+    command: list[str]
+    folder: str
+    needs: tuple[str, ...]
+    study: StudyFile | None = None
+
+
+@dataclass
+class Workspace:
+    swept: Swept | None = None
+    table: ReadTable | None = None
+    #: Whether the table is newer than the sweep, and so the one to offer for training.
+    table_is_newer: bool = False
+    trained: Trained | None = None
+    job: Job | None = None
+    uploads: dict[str, Upload] = field(default_factory=dict)
+    _results: dict[Hashable, tuple[Any, list[str]]] = field(default_factory=dict)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None and self.job.running
+
+    def knows(self, key: Hashable) -> bool:
+        return key in self._results
+
+    def remember(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Return ``make()``, computed once for each recent key. Its warnings are shown every time."""
+        from earthpress.app.display import warn
+
+        if (entry := self._results.pop(key, None)) is None:
+            with collected_warnings() as messages:
+                entry = make(), messages
+        self._results[key] = entry
+        for oldest in list(self._results)[:-_REMEMBERED]:
+            self._results.pop(oldest, None)
+        warn(entry[1])
+        return entry[0]
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        token = st.context.cookies.get(COOKIE)
+        st.session_state["workspace"] = _workspace_of(token) if isinstance(token, str) else Workspace()
+    return st.session_state["workspace"]
+
+
+@lru_cache(maxsize=_BROWSERS)
+def _workspace_of(token: str) -> Workspace:
+    return Workspace()
