@@ -44,7 +44,7 @@ class Usage(NamedTuple):
 
 
 def generate(study: str, rows: int, out: Path, jobs: int = 2) -> Usage:
-    """Run ``earthpress generate``, sampling its processes every 50 ms."""
+    """Run ``earthpress generate``, sampling its processes five times a second."""
     path = out.with_suffix(".toml")
     path.write_text(study.format(rows=rows))
     words = [sys.executable, "-m", "earthpress", "generate", path, "--out", out, "--jobs", str(jobs)]
@@ -57,7 +57,8 @@ def generate(study: str, rows: int, out: Path, jobs: int = 2) -> Usage:
                 family = [command, *command.children(recursive=True)]
                 peak = max(peak, sum(process.memory_info().rss for process in family))
                 cpu |= {process.pid: sum(process.cpu_times()[:2]) for process in family}
-            time.sleep(0.05)
+            with suppress(psutil.TimeoutExpired):
+                command.wait(0.2)
     if command.returncode:
         raise RuntimeError(f"earthpress generate ended with exit code {command.returncode}")
     return Usage(time.perf_counter() - start, peak, sum(cpu.values()))
