@@ -1,9 +1,8 @@
 """``earthpress list``."""
 
 import argparse
-import textwrap
 
-from earthpress.cli.summary import aligned
+from earthpress.cli.text import align
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -11,7 +10,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from earthpress.cli.solver_text import describe_inputs
+    from earthpress.cli.solver_text import input_rows
     from earthpress.generators import get_solver, solver_names
     from earthpress.studies.predictors import bundled_model_names, load_bundled
     from earthpress.studies.study import BUNDLED, bundled_study_names, load_study
@@ -19,18 +18,11 @@ def execute(arguments: argparse.Namespace) -> None:
     print("Solvers ('earthpress solve NAME --help' adds meanings and outputs)")
     for solver in map(get_solver, solver_names()):
         print(f"\n  {solver.name}: {solver.summary}")
-        print(textwrap.indent(describe_inputs(solver), "  "))
-    print("\nStudies ('earthpress run NAME')\n")
-    print(
-        aligned([[name, load_study(BUNDLED / f"{name}.toml").description] for name in bundled_study_names()])
-    )
-    print("\nModels ('earthpress predict NAME' shows ranges and errors)\n")
+        print(align([row[:-1] for row in input_rows(solver)], "    "))
+    studies = [(name, load_study(BUNDLED / f"{name}.toml").description) for name in bundled_study_names()]
+    print(f"\nStudies ('earthpress run NAME')\n\n{align(studies, '  ')}")
     models = {name: load_bundled(name) for name in bundled_model_names()}
-    print(
-        aligned(
-            [
-                [name, f"{', '.join(m.target_names)} from {', '.join(m.input_names)}"]
-                for name, m in models.items()
-            ]
-        )
-    )
+    rows = [
+        (name, f"{', '.join(m.target_names)} from {', '.join(m.input_names)}") for name, m in models.items()
+    ]
+    print(f"\nModels ('earthpress predict NAME' shows ranges and errors)\n\n{align(rows, '  ')}")

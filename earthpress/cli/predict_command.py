@@ -6,9 +6,10 @@ import sys
 from typing import Any
 
 from earthpress.cli.assignments import read_assignments
-from earthpress.cli.summary import aligned
 from earthpress.cli.table_options import add_table_options, emit_table, read_table_argument
+from earthpress.cli.text import align, show_value
 from earthpress.errors import InputError
+from earthpress.models.record import SPLIT_WORDS
 from earthpress.models.surrogate import Surrogate
 from earthpress.studies.predictors import load
 
@@ -53,32 +54,23 @@ def _readable(model: Surrogate, result: dict[str, Any]) -> str:
         )
         rows.append([name, f"{result[name]:.6g}", target.unit, interval, target.meaning])
     inside = "yes" if result["in_range"] else "NO: do not rely on this result"
-    return f"{aligned(rows)}\n\nin_range: {inside}\n{_errors(model)}".rstrip()
+    return f"{align(rows)}\n\nin_range: {inside}\n{_errors(model)}".rstrip()
 
 
 def _description(model: Surrogate) -> str:
     rows = [["input", "range", "unit", "meaning"]]
     rows += [[c.name, f"{c.low:g} to {c.high:g}", c.unit, c.meaning] for c in model.inputs]
-    lines = [f"{model.name}, from {model.record.source or 'an unknown source'}", "", aligned(rows), ""]
+    lines = [f"{model.name}, from {model.record.source or 'an unknown source'}", "", align(rows), ""]
     lines += [f"Valid only where {condition.name}." for condition in model.conditions]
     if model.fixed:
-        lines.append(f"Trained for {', '.join(f'{name} = {_plain(v)}' for name, v in model.fixed.items())}.")
+        lines.append(
+            f"Trained for {', '.join(f'{name} = {show_value(v)}' for name, v in model.fixed.items())}."
+        )
     return "\n".join([*lines, _errors(model), "Give each input as name=value, or a table with --input."])
-
-
-def _plain(value: object) -> str:
-    return (
-        f"{value:g}"
-        if isinstance(value, float)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
 
 
 def _errors(model: Surrogate) -> str:
     split = model.record.honest_split
-    where = {"fresh": "on fresh solver points", "cv": "in cross-validation", "test": "on the test rows"}
     lines = []
     for target in model.targets if split else ():
         measured = model.record.errors[str(split)].get(target.name, {})
@@ -87,5 +79,5 @@ def _errors(model: Surrogate) -> str:
             f"{label} {measured[key]:.2g} %" for key, label in labels.items() if measured.get(key) is not None
         ]
         floor = f", of at least {target.error_scale:g}" if target.error_scale else ""
-        lines.append(f"Error of {target.name} {where[str(split)]}: {', '.join(figures)}{floor}.")
+        lines.append(f"Error of {target.name} {SPLIT_WORDS[str(split)]}: {', '.join(figures)}{floor}.")
     return "\n".join(lines)

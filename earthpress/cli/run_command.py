@@ -4,13 +4,13 @@ import argparse
 
 from earthpress.cli.stages import staged_progress
 from earthpress.cli.summary import print_summary
+from earthpress.cli.sweep_options import add_sweep_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", help="a TOML file or a bundled name; see 'earthpress list'")
     parser.add_argument("--out", metavar="DIR", help="folder for the results (default: out/STUDY)")
-    parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask scheduler")
+    add_sweep_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -22,5 +22,12 @@ def execute(arguments: argparse.Namespace) -> None:
     study = load_study(arguments.study)
     out = arguments.out or Path("out", Path(arguments.study).stem)
     with staged_progress() as progress:
-        result = run(study, out, jobs=arguments.jobs, scheduler=arguments.scheduler, progress=progress)
+        result = run(
+            study,
+            out,
+            jobs=arguments.jobs,
+            scheduler=arguments.scheduler,
+            retry_failed=arguments.retry_failed,
+            progress=progress,
+        )
     print_summary(result)

@@ -1,8 +1,6 @@
 """A solver's declaration and its solutions as readable text."""
 
-from collections.abc import Sequence
-from typing import Any
-
+from earthpress.cli.text import align, show_value
 from earthpress.generators import Solution, Solver
 from earthpress.parameters import Parameter
 
@@ -21,11 +19,6 @@ def describe_solver(solver: Solver) -> str:
     """Return a solver's inputs with their defaults and ranges, its outputs, and a command to try."""
     from earthpress.reports.drawing import views
 
-    inputs = [("Input", "Unit", "Default", "Valid", "Meaning")]
-    inputs += [
-        (each.name, each.unit, _default(solver, each), each.valid_range, each.meaning)
-        for each in solver.parameters.values()
-    ]
     outputs = [
         ("Result", "Unit", "Meaning"),
         *((each.name, each.unit, each.meaning) for each in solver.outputs),
@@ -36,7 +29,7 @@ def describe_solver(solver: Solver) -> str:
         f"usage: earthpress solve {solver.name} name=value ... [--json] [--plot FILE [--view NAME]]\n"
         f"       earthpress solve {solver.name} --input TABLE [name=value ...] [--out FILE]",
         f"{solver.summary}.",
-        align(inputs),
+        align(input_rows(solver)),
         "\n".join(["A stand-in replaces an input:", *conversions]) if conversions else "",
         align(outputs),
         f"Views: {', '.join(views(solver.name))}. 'earthpress solve --help' lists every option.",
@@ -45,18 +38,13 @@ def describe_solver(solver: Solver) -> str:
     return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
 
 
-def align(rows: Sequence[Sequence[str]]) -> str:
-    """Return rows of cells as left-aligned columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-def show_value(value: Any, digits: int = 6) -> str:
-    if value is None:
-        return "undefined"
-    if isinstance(value, bool):
-        return str(value).lower()
-    return value if isinstance(value, str) else f"{value + 0.0:.{digits}g}"  # adding 0.0 turns -0 into 0
+def input_rows(solver: Solver) -> list[tuple[str, ...]]:
+    """Return a heading, and each input's name, unit, default, valid range and meaning."""
+    rows = [
+        (each.name, each.unit, _default(solver, each), each.valid_range, each.meaning)
+        for each in solver.parameters.values()
+    ]
+    return [("Input", "Unit", "Default", "Valid", "Meaning"), *rows]
 
 
 def _default(solver: Solver, parameter: Parameter) -> str:

@@ -6,20 +6,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from earthpress.cli.text import align
+from earthpress.models.record import SPLIT_WORDS
+
 if TYPE_CHECKING:
     import pandas as pd
 
     from earthpress.training.result import TrainingResult
 
-_SPLIT_WORDS = {"fresh": "fresh solver points", "cv": "cross-validation", "test": "the test rows"}
 _METRICS = {"r2": "R²", "rmse": "RMSE", "mape": "mean %", "max_rel_error": "worst %"}
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """Return rows of text as indented columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in rows)
-    return "\n".join(f"  {line}".rstrip() for line in lines)
 
 
 def print_summary(result: TrainingResult) -> None:
@@ -31,7 +26,7 @@ def print_summary(result: TrainingResult) -> None:
     errors = comparison[comparison["split"] == split].copy()
     if split != "test":
         errors["test R²"] = comparison.loc[comparison["split"] == "test", "r2"].to_numpy()
-    _print_table(f"Errors on {_SPLIT_WORDS[split]}", errors, ["model", "target"], ["test R²"])
+    _print_table(f"Errors {SPLIT_WORDS[split]}", errors, ["model", "target"], ["test R²"])
     for target in result.best.targets:
         if target.error_scale:
             print(f"  Errors in % of {target.name} are taken against at least {target.error_scale:g}.")
@@ -65,7 +60,8 @@ def _print_table(title: str, frame: pd.DataFrame, keys: list[str], extras: Seque
         [*(str(row[key]) for key in keys), *(_number(name, row[name]) for name in numbers)]
         for row in frame.to_dict("records")
     ]
-    print(f"\n{title}:\n{aligned([[*keys, *(_METRICS.get(name, name) for name in numbers)], *body])}")
+    heading = [*keys, *(_METRICS.get(name, name) for name in numbers)]
+    print(f"\n{title}:\n{align([heading, *body], '  ')}")
 
 
 def _number(name: str, value: Any) -> str:

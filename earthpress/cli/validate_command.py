@@ -3,7 +3,7 @@
 import argparse
 import textwrap
 
-from earthpress.cli.solver_text import align
+from earthpress.cli.text import align
 from earthpress.errors import unknown_name
 from earthpress.reports.validation import SOURCES, Check, TableResult, validate_source
 

@@ -50,7 +50,10 @@ class Solver(ABC):
 
     @abstractmethod
     def compute(self, cases: Cases) -> Mapping[str, np.ndarray]:
-        """Return a column for every output. All of ``cases`` are valid."""
+        """Return a column for every output. All of ``cases`` are valid.
+
+        A row's result must not depend on the other rows, because sweeps batch them in any way.
+        """
 
     def details(self, case: dict[str, Any]) -> Any:
         """Return what ``Solution.details`` holds for one valid case."""

@@ -40,6 +40,8 @@ class Formula:
 
     def __post_init__(self) -> None:
         expressions.parse(self.text)
+        if "`" not in self.text:  # inside a quoted name, white space counts
+            object.__setattr__(self, "text", " ".join(self.text.split()))
 
     @property
     def tree(self) -> expressions.Node:

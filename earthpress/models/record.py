@@ -8,6 +8,9 @@ from typing import Any
 #: r2 is None where the actual values do not vary.
 Errors = dict[str, dict[str, dict[str, float | None]]]
 
+#: The splits whose errors can be quoted, the most independent first.
+SPLIT_WORDS = {"fresh": "on fresh solver points", "cv": "in cross-validation", "test": "on the test rows"}
+
 
 @dataclass(frozen=True)
 class Record:
@@ -46,4 +49,4 @@ class Record:
     @property
     def honest_split(self) -> str | None:
         """The split whose errors are quoted: the most independent one there is."""
-        return next((split for split in ("fresh", "cv", "test") if split in self.errors), None)
+        return next((split for split in SPLIT_WORDS if split in self.errors), None)

@@ -8,6 +8,7 @@ from pathlib import Path
 from earthpress.datasets import csv_text
 from earthpress.errors import InputError
 from earthpress.files import PathLike, atomic_path, write_file
+from earthpress.models.export import DEFAULT_STEM, FORMATS, export_all
 from earthpress.training.result import TrainingResult
 
 
@@ -37,23 +38,19 @@ def write_outputs(result: TrainingResult, out: PathLike, exports: bool = False) 
     for name, frame in result.tables.items():
         path = folder / f"{name}.csv"  # the sweep has written the dataset, with its record
         files.append(path if name == "dataset" else write_file(path, csv_text(frame)))
-    if exports or any(path.parent.name == "export" for path in earlier):
-        from earthpress.models.export import export_all
-
-        files += export_all(result.best, folder / "export")
     for stale in earlier - set(files):
         stale.unlink(missing_ok=True)
+    if exports or any(path.parent.name == "export" for path in earlier):
+        files += export_all(result.best, folder / "export")
     files.append(write_report(result.best, folder / "report.html", others=result.others))
     return replace(result, files=tuple(files))
 
 
 def _earlier_files(folder: Path) -> set[Path]:
     """Return the models and exports of an earlier run here. Left in place, they would pass for this run's."""
-    from earthpress.models.export import FORMATS
-
     with suppress(OSError, ValueError, LookupError, TypeError):
         names = json.loads((folder / "metrics.json").read_text(encoding="utf-8"))["models"]
         models = {path for path in folder.glob("models/*.epm") if path.stem in names}
-        exports = {folder / "export" / f"predictor{form.suffix}" for form in FORMATS.values()}
+        exports = {folder / "export" / f"{DEFAULT_STEM}{form.suffix}" for form in FORMATS.values()}
         return models | {path for path in exports if path.exists()}
     return set()

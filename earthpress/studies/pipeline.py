@@ -31,12 +31,13 @@ def run(
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
+    retry_failed: bool = False,
     progress: Stages | None = None,
 ) -> TrainingResult:
     """Run a study, given as a ``Study``, a TOML file or a bundled name.
 
     With ``out``, write the dataset, models, metrics, report and exports there; an interrupted sweep resumes.
-    ``jobs`` is the number of cores, all by default, and ``scheduler`` the address of a Dask scheduler.
+    ``jobs``, ``scheduler`` and ``retry_failed`` are those of ``generate``.
     ``progress`` is called as ``progress(stage, done, total)``.
     """
     study = load_study(study)
@@ -47,7 +48,9 @@ def run(
     def stage(name: str) -> Callable[[int, int], None] | None:
         return progress and partial(progress, name)
 
-    dataset = generate(study, folder and folder / "dataset.csv", jobs, scheduler, progress=stage("Solving"))
+    dataset = generate(
+        study, folder and folder / "dataset.csv", jobs, scheduler, retry_failed, stage("Solving")
+    )
     space = StudySpace(study, study.input_names, jobs, scheduler, stage("Solving calibration points"))
     task = _task(space, dataset)
     task, fits = fit_models(task, requests, jobs, stage("Training"))

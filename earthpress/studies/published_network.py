@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from earthpress.models.columns import Input, Target
+from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.forms import TanhNetwork
 from earthpress.models.record import Record
 from earthpress.models.surrogate import Surrogate
@@ -28,6 +28,10 @@ _TABLE_5 = {
     "test": {"Ka": (0.947, 0.0232, 7.898, 9.872), "zbar": (0.934, 0.0113, 1.568, 2.953)},
     "overall": {"Ka": (0.942, 0.0238, 7.732, 10.434), "zbar": (0.926, 0.0135, 1.625, 3.484)},
 }
+_HUNCH_DEPTHS = Formula(
+    "the hunch is at 1/3 to 2/3 of the height",
+    "min(2 * tand(theta1) - tand(theta2), 2 * tand(theta2) - tand(theta1)) + 0.005",
+)
 _NOTES = [
     "A historical baseline, not for design: it learnt data for a deep hunch (theta2 > theta1) that cannot be "
     "reproduced, and there its Ka is too low. Use the model hunchback.",
@@ -66,5 +70,6 @@ def thottoth2024() -> Surrogate:
             for name, meaning in _TARGETS.items()
         ),
         form,
+        conditions=(_HUNCH_DEPTHS,),
         record=record,
     )

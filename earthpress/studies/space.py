@@ -110,11 +110,12 @@ def dataset_problem(space: StudySpace, dataset: pd.DataFrame) -> Problem:
     )
     problem = problem_from_table(table, study.targets, study.input_names)
     meanings = {output.name: output.meaning for output in solver.outputs}
-    meanings |= {name: parameter.meaning for name, parameter in solver.parameters.items()}
+    meanings |= {name: parameter.meaning for name, parameter in solver.parameters.items()} | study.meanings
     names = [column.name for column in problem.inputs]
     record = replace(
         problem.record,
         source=f"study {study.name}",
+        notes=[*study.notes, *problem.record.notes],
         solver=solver.name,
         solver_version=solver.version,
         study=study.model_dump(mode="json", exclude={"folder"}),

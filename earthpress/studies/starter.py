@@ -51,7 +51,7 @@ _SHOWN = {
     "per_input_priors": "true",
     "log_targets": "true",
     "derived": '{tan_phi = "tand(phi)"}',
-    "valid_where": '{slope = "1 - beta_ratio"}',
+    "valid_where": '{"beta < phi" = "1 - beta_ratio"}',
     "error_scale": "{K = 0.05}",
     "tolerance": "0.5",
 }

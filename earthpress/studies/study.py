@@ -82,6 +82,8 @@ class Study(_Section):
     sampling: Sampling = Sampling.model_validate({})
     outputs: tuple[str, ...] = ()
     units: dict[str, str] = Field(default_factory=dict)
+    meanings: dict[str, str] = Field(default_factory=dict)  #: of columns, where the solver's will not do
+    notes: tuple[str, ...] = ()  #: reservations that travel with every model of the study
     time_limit: Seconds = DEFAULT_TIME_LIMIT
     solver_version: str | None = Field(None, coerce_numbers_to_str=True)
     folder: str | None = None  #: where an own solver's files are; ``load_study`` sets it

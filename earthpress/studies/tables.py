@@ -110,7 +110,8 @@ def retrain(
     """
     if not isinstance(model, Surrogate):
         path, model = Path(model), load(model)
-        if out is not None and path.is_file() and path.resolve().parent in _model_folders(out):
+        home = path.resolve() if path.is_dir() else path.resolve().parent
+        if out is not None and path.exists() and home in _model_folders(out):
             raise InputError(f"Writing to {out} could replace the old model {path}. Name another folder.")
     elif out is not None and (Path(out) / "model.epm").exists():
         raise InputError(f"{out} holds a model already, which may be the old one. Name another folder.")

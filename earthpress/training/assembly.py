@@ -16,6 +16,7 @@ from earthpress.version import __version__
 
 #: Below this many different rows a 20 % test says little, so errors are cross-validated too.
 SMALL_TABLE = 150
+POOR_FIT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +37,14 @@ def assemble(task: Task, entries: Sequence[Entry], fresh: Rows | None = None) ->
     task = _with_small_table_note(task, fresh)
     region = _valid_region(task)
     models = {entry.fit.name: _measured(task, entry, region, fresh) for entry in entries}
-    shared = {
-        "comparison": {name: model.record.errors for name, model in models.items()},
-        "best": ranked[0].fit.name,
-        "choice": _how_chosen(task, ranked),
-    }
-    models = {name: replace(model, record=replace(model.record, **shared)) for name, model in models.items()}  # type: ignore[arg-type]
-    return TrainingResult(models, ranked[0].fit.name)
+    best, choice = ranked[0].fit.name, _how_chosen(task, ranked)
+    models[best] = _with_warning_if_poor(models[best])
+    comparison = {name: model.record.errors for name, model in models.items()}
+    for name, model in models.items():
+        models[name] = replace(
+            model, record=replace(model.record, comparison=comparison, best=best, choice=choice)
+        )
+    return TrainingResult(models, best)
 
 
 def _checked(task: Task, entry: Entry) -> Entry:
@@ -52,9 +54,8 @@ def _checked(task: Task, entry: Entry) -> Entry:
     fit, actual = entry.fit, task.check.targets
     learnt = fit.form.evaluate(task.features(task.check.inputs))
     score = overall_score(selection_scores(actual, fit.recipe.to_raw(learnt)))
-    return replace(
-        entry, fit=replace(fit, unseen_residuals=learnt - fit.recipe.to_learnt(actual), score=score)
-    )
+    widths = intervals.half_widths(learnt - fit.recipe.to_learnt(actual))
+    return replace(entry, fit=replace(fit, half_widths=widths, score=score))
 
 
 def _how_chosen(task: Task, ranked: list[Entry]) -> str:
@@ -95,7 +96,7 @@ def _valid_region(task: Task) -> dict[str, Any]:
 
 def _measured(task: Task, entry: Entry, region: dict[str, Any], fresh: Rows | None) -> Surrogate:
     problem, fit = task.problem, entry.fit
-    widths = intervals.half_widths(fit.unseen_residuals).tolist()
+    widths = fit.half_widths.tolist()
     targets = tuple(
         replace(target, log=log, half_width=width)
         for target, log, width in zip(problem.targets, fit.recipe.logs, widths, strict=True)
@@ -154,8 +155,16 @@ def _notes(task: Task, fit: Fit, rows: int) -> list[str]:
             "only "
             f"{rows} training rows. Regularisation copes in part; add rows or use fewer hidden neurons."
         )
-    if len(fit.unseen_residuals) < intervals.FEWEST_RESIDUALS:
-        notes.append(
-            f"With {len(fit.unseen_residuals)} rows to size them, the intervals cover less than 95 %."
-        )
+    if (count := len(task.check or task.train)) < intervals.FEWEST_RESIDUALS:
+        notes.append(f"With {count} rows to size them, the intervals may cover less than 95 %.")
     return notes
+
+
+def _with_warning_if_poor(model: Surrogate) -> Surrogate:
+    errors = model.record.errors[model.record.honest_split or "test"]
+    notes = [
+        f"Even the best model explains little of {name} (R² = {r2:.2f} on unseen rows). Do not rely on it."
+        for name, values in errors.items()
+        if (r2 := values["r2"]) is not None and r2 < POOR_FIT
+    ]
+    return replace(model, record=replace(model.record, notes=[*model.record.notes, *notes]))

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from earthpress.errors import InputError
 from earthpress.training.catalogue import KINDS, Request, Shape
 from earthpress.training.task import Task
-from earthpress.training.tuning import Fit, tune_and_fit
+from earthpress.training.tuning import FOLDS, Fit, tune_and_fit
 
 #: The budget is planned for two cores whatever the machine has, so that results do not depend on it.
 _BUDGET_IN_ALL, _BUDGET_FOR_ONE = 1.6, 0.75
@@ -49,8 +50,7 @@ def fit_models(
         progress(0, len(requests))
     with parallel_config(backend="loky", inner_max_num_threads=1):
         finished = Parallel(workers, return_as="generator_unordered", batch_size=1)(
-            delayed(_labelled)(request, features, targets, task.may_log, task.settings, seconds[request])
-            for request in longest_first
+            delayed(_labelled)(request, task, features, seconds[request]) for request in longest_first
         )
         for request, fit in finished:
             fits[request] = fit
@@ -59,5 +59,8 @@ def fit_models(
     return task, {request: fits[request] for request in requests}
 
 
-def _labelled(request: Request, *arguments: object) -> tuple[Request, Fit]:
-    return request, tune_and_fit(request, *arguments)  # type: ignore[arg-type]
+def _labelled(request: Request, task: Task, features: np.ndarray, seconds: float) -> tuple[Request, Fit]:
+    # Three folds rank settings well enough, but their residuals would make intervals too wide.
+    folds = FOLDS if task.check is None else 3
+    fit = tune_and_fit(request, features, task.train.targets, task.may_log, task.settings, seconds, folds)
+    return request, fit

@@ -1,12 +1,15 @@
 """Conformal prediction intervals."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 LEVEL = 0.95
 #: With fewer residuals even the largest of them covers less than ``LEVEL``.
 FEWEST_RESIDUALS = 19
+_NEGLIGIBLE_DOUBT = 0.15
 
 
 def half_widths(residuals: np.ndarray) -> np.ndarray:
@@ -18,3 +21,19 @@ def half_widths(residuals: np.ndarray) -> np.ndarray:
     """
     rank = min(math.ceil(LEVEL * (len(residuals) + 1) - 1e-9), len(residuals))
     return np.sort(np.abs(residuals), axis=0)[rank - 1]
+
+
+def from_training_rows(estimator: Any, cross_validate: Callable[[], np.ndarray]) -> np.ndarray:
+    """Return half widths for a model that has no rows set aside for them.
+
+    Cross-validated residuals belong to weaker fits and are too large, so a model's own leave-out residuals
+    come first. A network's are linearised, and too small once its effective parameters are a good share of
+    its rows. The width then moves geometrically towards the cross-validated one, and is there at one half.
+    """
+    own = estimator.leave_out_residuals_
+    if own is None:
+        return half_widths(cross_validate())
+    doubt = min(2 * getattr(estimator, "effective_parameters_", 0) / own.size, 1)
+    if doubt < _NEGLIGIBLE_DOUBT:
+        return half_widths(own)
+    return half_widths(own) ** (1 - doubt) * half_widths(cross_validate()) ** doubt

@@ -182,7 +182,7 @@ def refine(
         if fitted > 0.8 * goal:
             hidden = min(int(np.ceil(GROWTH * hidden)), settings.max_hidden)
         search.fit(hidden, search.network.form_, jobs)
-    refined = Fit.of(search.recipe, search.network, fit.unseen_residuals, fit.score)
+    refined = Fit.of(search.recipe, search.network, fit.half_widths, fit.score)
     record = {
         "tolerance": settings.tolerance,
         "percentile": settings.percentile,

@@ -11,7 +11,7 @@ from earthpress.models.columns import Rows
 from earthpress.models.prediction import read_cases
 from earthpress.models.record import Record
 from earthpress.models.surrogate import Surrogate
-from earthpress.training import splits
+from earthpress.training import intervals, splits
 from earthpress.training.assembly import Entry, assemble
 from earthpress.training.catalogue import KINDS
 from earthpress.training.metrics import measure
@@ -46,7 +46,7 @@ def retrain_model(
     if not rows.split.any():
         raise InputError("The model was fitted to every row of this table, so none is left to test on.")
 
-    settings = settings.model_copy(update=_inherited(old, settings))
+    settings = settings.model_copy(update=_inherited(old))
     problem = replace(problem, x=rows.inputs, y=rows.targets).noting(*_notes(old, keep_old_rows))
     task = _keeping_old_ranges(prepare(problem, settings, is_test=rows.split > 0), old, len(kept) > 0)
     result = assemble(task, [Entry(_continue(task, old))])
@@ -100,7 +100,7 @@ def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, P
     )
 
 
-def _inherited(old: Surrogate, settings: TrainingSettings) -> dict[str, object]:
+def _inherited(old: Surrogate) -> dict[str, object]:
     scales = {target.name: target.error_scale for target in old.targets if target.error_scale}
     return {"derived": {formula.name: formula.text for formula in old.derived}, "error_scale": scales}
 
@@ -139,12 +139,14 @@ def _continue(task: Task, old: Surrogate) -> Fit:
     warm = logs == tuple(target.log for target in old.targets)
     features, targets, seed = task.features(task.train.inputs), task.train.targets, task.settings.seed
     estimator = recipe.fit(features, targets, seed, old.form if warm else None)
-    residuals = np.zeros((0, len(logs)))
-    if task.check is None and estimator.leave_out_residuals_ is None:
-        # From scratch: a warm start has seen the rows that each fold leaves out.
+
+    def cross_validate() -> np.ndarray:
+        """From scratch, because a warm start has seen the rows that each fold leaves out."""
         some = np.random.default_rng(seed).permutation(len(features))[:MAX_TUNING_ROWS]
-        residuals = CrossValidation(features[some], targets[some], seed, 0, FOLDS).trial(recipe).residuals
-    fit = Fit.of(recipe, estimator, residuals, 0.0)
+        return CrossValidation(features[some], targets[some], seed, 0, FOLDS).trial(recipe).residuals
+
+    widths = np.zeros(len(logs)) if task.check else intervals.from_training_rows(estimator, cross_validate)
+    fit = Fit.of(recipe, estimator, widths, 0.0)
     if not warm:
         return replace(
             fit, notes=(*fit.notes, "A new target value is not positive, so it was fitted afresh and raw.")

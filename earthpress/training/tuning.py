@@ -10,7 +10,7 @@ import numpy as np
 
 from earthpress.errors import EarthpressWarning
 from earthpress.models.forms import Form
-from earthpress.training import splits
+from earthpress.training import intervals, splits
 from earthpress.training.catalogue import KINDS, Options, Request, Shape, network_weights
 from earthpress.training.metrics import overall_score, selection_scores
 from earthpress.training.settings import MAX_HIDDEN, TrainingSettings
@@ -21,7 +21,7 @@ RESTARTS = 5
 FIRST_WIDTH, WIDER, NARROWER = 8, (13, 20, 30, 40), (5, 3, 2)
 #: A wider or averaged network must lower the error by this factor to be worth its longer formula.
 WORTHWHILE = 0.98
-#: On a machine this many times slower than the estimates, the clock ends the search.
+#: On a machine this many times slower than the estimates, the processor's clock ends the search.
 OVERRUN = 2.5
 
 
@@ -60,26 +60,21 @@ class Fit:
 
     recipe: Recipe
     form: Form
-    #: Of the transformed targets.
-    unseen_residuals: np.ndarray
+    #: Of the 95 % intervals around the form's outputs.
+    half_widths: np.ndarray
     score: float
     history: Mapping[str, list[float]] = field(default_factory=dict)
     facts: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, recipe: Recipe, estimator: Any, cross_residuals: np.ndarray, score: float) -> "Fit":
-        """Prefer a model's own leave-out residuals: those of cross-validation belong to weaker fits."""
-        own = estimator.leave_out_residuals_
-        settings = {k: v for k, v in estimator.get_params().items() if k not in ("random_state", "n_jobs")}
+    def of(cls, recipe: Recipe, estimator: Any, half_widths: np.ndarray, score: float) -> "Fit":
+        options = {k: v for k, v in estimator.get_params().items() if k not in ("random_state", "n_jobs")}
         facts = {}
         if recipe.kind == "bayesian":
             facts = {"weights": estimator.n_weights_, "effective_parameters": estimator.effective_parameters_}
-        residuals = cross_residuals if own is None else own
-        recipe = replace(recipe, options=settings)
-        return cls(
-            recipe, estimator.form_, residuals, score, estimator.history_, facts, tuple(estimator.warnings_)
-        )
+        recipe, notes = replace(recipe, options=options), tuple(estimator.warnings_)
+        return cls(recipe, estimator.form_, half_widths, score, estimator.history_, facts, notes)
 
     @property
     def name(self) -> str:
@@ -111,7 +106,7 @@ class CrossValidation:
         self.shape = Shape(
             len(features) - len(features) // len(self.folds), features.shape[1], targets.shape[1]
         )
-        self.deadline = time.monotonic() + OVERRUN * seconds + 5
+        self.deadline = time.thread_time() + OVERRUN * seconds + 5
         self.overran = False
 
     def cost(self, recipe: Recipe) -> float:
@@ -120,7 +115,7 @@ class CrossValidation:
     def affords(self, recipe: Recipe) -> bool:
         if self.cost(recipe) > self.seconds:
             return False
-        self.overran = time.monotonic() > self.deadline
+        self.overran = time.thread_time() > self.deadline
         return not self.overran
 
     def fit_folds(self, recipe: Recipe) -> list[Any]:
@@ -154,6 +149,7 @@ def tune_and_fit(
     may_log: tuple[bool, ...],
     settings: TrainingSettings,
     seconds: float,
+    folds: int,
 ) -> Fit:
     """Search the settings one after another within ``seconds``, then fit the best on all the rows."""
     kind, shape = KINDS[request.kind], Shape.of(features, targets)
@@ -162,9 +158,8 @@ def tune_and_fit(
         rows = rows[splits.held_out(features, MAX_TUNING_ROWS / len(rows), [settings.seed, 2])]
     first = Recipe(request.kind, _first_options(request, settings, shape), may_log)
     final_cost = kind.estimate(first.options, shape)
-    count = FOLDS if 2 * FOLDS * final_cost * len(rows) / len(features) < seconds else 3
     reserve = min(final_cost * (RESTARTS if request.kind == "bayesian" else 1), seconds / 3)
-    validation = CrossValidation(features[rows], targets[rows], settings.seed, seconds - reserve, count)
+    validation = CrossValidation(features[rows], targets[rows], settings.seed, seconds - reserve, folds)
 
     best = validation.trial(first)
     if settings.log_targets is None and any(may_log):
@@ -180,7 +175,10 @@ def tune_and_fit(
         )
         restarts = settings.restarts or int(np.clip(affordable, best.recipe.options["restarts"], RESTARTS))
         recipe = best.recipe.but({"restarts": restarts})
-    fit = Fit.of(recipe, recipe.fit(features, targets, settings.seed), best.residuals, best.score)
+    estimator = recipe.fit(features, targets, settings.seed)
+    fit = Fit.of(
+        recipe, estimator, intervals.from_training_rows(estimator, lambda: best.residuals), best.score
+    )
     if validation.overran:
         fit = replace(
             fit, notes=(*fit.notes, "The clock ended its tuning, so another run may choose otherwise.")

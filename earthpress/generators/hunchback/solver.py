@@ -70,7 +70,7 @@ class Hunchback(Solver):
     stand_ins = (
         _face("theta", "the larger face angle, which belongs to the shorter face"),
         Parameter("hunch_depth", "depth of the hunch / height", low=0, high=1, low_open=True, high_open=True),
-        replace(common.DELTA, default=None, low=0, low_open=False),
+        Parameter("delta", "wall friction angle, at most phi", "deg", low=0, high=60),
     )
     conversions = MappingProxyType(
         {
@@ -162,7 +162,7 @@ class Hunchback(Solver):
             failure_surfaces=(profile.failure_surface,),
             depth=profile.depth,
             pressure=profile.horizontal_load,
-            pressure_label="total horizontal pressure (kPa)",
+            pressure_label="total horizontal pressure [kPa]",
             length_unit="m",
             water_level=water - height if water >= 0 else None,
         )

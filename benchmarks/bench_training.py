@@ -1,0 +1,95 @@
+"""Automatic training: accuracy under noise, the coverage of intervals, time and scale."""
+
+import json
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+
+import earthpress
+from benchmarks.functions import borehole, friedman
+from benchmarks.measure import Figure
+from earthpress.training.catalogue import KINDS
+from earthpress.training.metrics import measure
+
+NEW_ROWS = 10_000
+
+
+def on_new_rows(model, function, noise: float) -> dict:
+    new = function(NEW_ROWS, seed=99, noise=noise)
+    return measure(model, new[model.input_names].to_numpy(), new[["y"]].to_numpy())["y"]
+
+
+def noisy_accuracy() -> Iterator[Figure]:
+    for function, noise in ((friedman, 1.0), (friedman, 0.25), (borehole, 2.0)):
+        best = earthpress.train(function(500, seed=1, noise=noise), "y").best
+        ratio = on_new_rows(best, function, noise)["rmse"] / noise
+        yield Figure(
+            f"{function.__name__}, 500 rows, noise {noise}: RMSE / noise", ratio, at_most=1.25, note=best.name
+        )
+
+
+def coverage() -> Iterator[Figure]:
+    for function, noise in ((friedman, 1.0), (borehole, 0.0)):
+        result = earthpress.train(function(1000, seed=2, noise=noise), "y", models=list(KINDS))
+        for name, model in result.models.items():
+            covered = on_new_rows(model, function, noise)["coverage"]
+            yield Figure(f"coverage, {function.__name__} with noise {noise}, {name}", covered, "%", 92, 98)
+
+
+def default_time() -> Iterator[Figure]:
+    started = time.perf_counter()
+    earthpress.train(borehole(1000, seed=3), "y")
+    yield Figure(
+        "1,000 rows x 8 inputs, automatic", time.perf_counter() - started, "s", at_most=33, note="about 30"
+    )
+
+
+def scale() -> Iterator[Figure]:
+    """Each size trains in a process of its own, on one core, so that its peak memory is all in one place."""
+    runs = {}
+    for rows in (12_500, 50_000):
+        command = [sys.executable, "-m", "benchmarks.bench_training", str(rows)]
+        runs[rows] = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+        yield Figure(
+            f"{rows:,} rows, automatic, one core", runs[rows]["seconds"], "s", note=runs[rows]["models"]
+        )
+    for key, name in (("seconds", "automatic"), ("network", "one 10-neuron start of 100 iterations")):
+        yield Figure(
+            f"time for 4 times the rows, {name}", runs[50_000][key] / runs[12_500][key], "times", at_most=4.5
+        )
+    yield Figure("peak memory at 50,000 rows", runs[50_000]["gigabytes"], "GB", at_most=2)
+
+
+def _train_alone(rows: int) -> dict:
+    import psutil
+
+    from earthpress.models import BayesianNetwork
+
+    table, started = borehole(rows, seed=4, noise=0.01), time.process_time()
+    result = earthpress.train(table, "y", jobs=1)
+    seconds, started = time.process_time() - started, time.process_time()
+    network = BayesianNetwork(10, 1, 0, max_iter=100).fit(table.drop(columns="y"), table["y"])
+    per_100 = (time.process_time() - started) * 100 / network.n_iter_
+    peak = getattr(psutil.Process().memory_info(), "peak_wset", None)
+    if peak is None:
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return {
+        "seconds": seconds,
+        "network": per_100,
+        "gigabytes": peak / 1e9,
+        "models": ", ".join(result.models),
+    }
+
+
+def run() -> Iterator[Figure]:
+    warnings.simplefilter("ignore", earthpress.EarthpressWarning)
+    for part in (default_time, noisy_accuracy, coverage, scale):
+        yield from part()
+
+
+if __name__ == "__main__":
+    print(json.dumps(_train_alone(int(sys.argv[1]))))

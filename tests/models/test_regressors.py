@@ -1,0 +1,109 @@
+"""Every regressor keeps scikit-learn's contract, and its form gives what its library gives."""
+
+import sys
+
+import numpy as np
+import pytest
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
+
+from earthpress import models
+from earthpress.errors import MissingExtraError
+
+pytestmark = pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")
+
+
+@pytest.fixture(scope="module")
+def data():
+    generator = np.random.default_rng(0)
+    x = generator.uniform([0, 10, -5], [1, 50, 5], (120, 3))
+    y = np.column_stack([np.sin(3 * x[:, 0]) + x[:, 1] / 20, 1e-4 * x[:, 2] ** 2])
+    return x, y + generator.normal(0, [0.02, 1e-5], y.shape)
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        models.BayesianNetwork(),
+        models.ClassicalNetwork(max_iter=50),
+        models.BoostedTrees(trees=20, learning_rate=0.3),
+        models.RandomForest(trees=5),
+        models.DecisionTree(),
+        models.GaussianProcess(tuning_rows=40),
+        models.LinearModel(),
+        models.FeedForward(steps=40),
+        models.Lstm(steps=120, hidden=8),
+    ],
+    ids=lambda estimator: type(estimator).__name__,
+)
+def test_scikit_learn_estimator_checks_pass(estimator):
+    outcomes = check_estimator(estimator, on_skip=None, on_fail=None)
+    assert len(outcomes) > 40
+    assert not [(o["check_name"], o["exception"]) for o in outcomes if o["status"] == "failed"]
+
+
+def test_the_network_works_in_a_pipeline_and_a_grid_search(data):
+    pipeline = make_pipeline(StandardScaler(), models.BayesianNetwork(restarts=1, random_state=0))
+    search = GridSearchCV(pipeline, {"bayesiannetwork__hidden": [1, 5]}, cv=3).fit(*data)
+    assert search.best_params_ == {"bayesiannetwork__hidden": 5}
+    assert search.best_score_ > 0.99
+
+
+@pytest.mark.parametrize("kind", [models.FeedForward, models.Lstm])
+def test_the_numpy_form_equals_torch(kind, data):
+    import torch
+
+    x, y = data
+    fitted = kind(steps=300, random_state=0).fit(x, y)
+    scaled = torch.tensor((x - x.mean(axis=0)) / x.std(axis=0), dtype=torch.float32)
+    if kind is models.Lstm:
+        recurrent, head = fitted.layers_
+        direct = head(recurrent(torch.diag_embed(scaled))[0][:, -1])
+    else:
+        direct = fitted.layers_(scaled)
+    np.testing.assert_allclose(
+        (fitted.predict(x) - y.mean(axis=0)) / y.std(axis=0), direct.detach(), atol=1e-5
+    )
+    assert fitted.score(x, y) > 0.95
+    warm = kind(steps=2, random_state=1).fit(x[:100], y[:100], start=fitted.form_)
+    assert warm.score(x, y) > 0.5 > kind(steps=2, random_state=1).fit(x, y).score(x, y)
+
+
+def test_without_torch_the_message_says_how_to_install_it(monkeypatch, data):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    with pytest.raises(MissingExtraError, match=r"earthpress\[torch\]"):
+        models.Lstm().fit(*data)
+
+
+def test_the_gaussian_process_form_equals_scikit_learn(data):
+    from sklearn.gaussian_process import GaussianProcessRegressor
+
+    from earthpress.models.regressors.gaussian_process import _tuned_kernel
+
+    x, y = data[0], data[1][:, 0]
+    scaled, standard = (2 * x - x.min(axis=0) - x.max(axis=0)) / np.ptp(x, axis=0), (y - y.mean()) / y.std()
+    process = GaussianProcessRegressor(_tuned_kernel(scaled, standard), alpha=0, optimizer=None)
+    fitted = models.GaussianProcess(random_state=0).fit(x, y)
+    np.testing.assert_allclose(
+        fitted.predict(x), process.fit(scaled, standard).predict(scaled) * y.std() + y.mean(), atol=1e-6
+    )
+    left_out = process.fit(scaled[1:], standard[1:]).predict(scaled[:1])[0] - standard[0]
+    assert fitted.leave_out_residuals_[0, 0] == pytest.approx(left_out * y.std(), abs=1e-6)
+
+
+def test_leave_out_residuals_leave_out_duplicates_too(data):
+    x, y = np.vstack([data[0][:20], data[0][:1]]), np.r_[data[1][:20, 0], 3.0]
+    without = LinearRegression().fit(x[1:20], y[1:20]).predict(x[:1])
+    residuals = models.LinearModel().fit(x, y).leave_out_residuals_[:, 0]
+    assert residuals[[0, 20]] == pytest.approx(without - y[[0, 20]], abs=1e-7)
+
+
+def test_boosting_learns_a_tiny_target_and_carries_on_from_a_start(data):
+    x, y = data
+    first = models.BoostedTrees(trees=20, random_state=0).fit(x, 1e-6 * y)
+    second = models.BoostedTrees(trees=20, random_state=0).fit(x, 1e-6 * y, start=first.form_)
+    assert second.form_.size("t") == 2 * first.form_.size("t")
+    assert 0.7 < first.score(x, 1e-6 * y) < second.score(x, 1e-6 * y)
