@@ -32,6 +32,7 @@ HUNCH_DEPTHS = {"1/3": 1 / 3, "1/2": 1 / 2, "2/3": 2 / 3}
 def run() -> Iterator[Figure]:
     yield from _narrow()
     yield from _hunchback()
+    yield from _equal_juts()
 
 
 def _narrow() -> Iterator[Figure]:
@@ -81,6 +82,23 @@ def _hunchback() -> Iterator[Figure]:
     yield Figure("hunchback: widest bracket", max(gaps), "%", at_most=3)
 
 
+def _equal_juts() -> Iterator[Figure]:
+    """At one theta a mid-height hunch also juts furthest, so compare depths at one jut too."""
+    jut = math.tan(math.radians(20)) / 3
+    for depth in (0.2, 1 / 3, 1 / 2, 2 / 3):
+        theta = math.degrees(math.atan(jut / min(depth, 1 - depth)))
+        bounds = get_solver("fela").solve(
+            **UNIT_WALL, phi=30, delta=15, theta=theta, hunch_depth=depth, target_gap=0.5
+        )
+        name = f"horizontal thrust, phi 30, delta 15, jut {jut:.3f} H, hunch at {depth:.2f}"
+        yield Figure(name, bounds.thrust, note=_bracket(bounds, "thrust"))
+
+
+def _bracket(bounds: Solution, load: str) -> str:
+    return f"{bounds[f'{load}_kinematic']:.4f} to {bounds[f'{load}_static']:.4f}"
+
+
 def _difference(name: str, value: float, bounds: Solution, load: str) -> Figure:
-    bracket = f"{bounds[f'{load}_kinematic']:.4f} to {bounds[f'{load}_static']:.4f}"
-    return Figure(name, 100 * (value / bounds[load] - 1), "%", note=f"{value:.4f} against {bracket}")
+    return Figure(
+        name, 100 * (value / bounds[load] - 1), "%", note=f"{value:.4f} against {_bracket(bounds, load)}"
+    )
