@@ -59,7 +59,7 @@ def _readable(model: Surrogate, result: dict[str, Any]) -> str:
 
 def _description(model: Surrogate) -> str:
     rows = [["input", "range", "unit", "meaning"]]
-    rows += [[c.name, f"{c.low:g} to {c.high:g}", c.unit, c.meaning] for c in model.inputs]
+    rows += [[c.name, c.valid_values, c.unit, c.meaning] for c in model.inputs]
     lines = [f"{model.name}, from {model.record.source or 'an unknown source'}", "", align(rows), ""]
     lines += [f"Valid only where {condition.name}." for condition in model.conditions]
     if model.fixed:

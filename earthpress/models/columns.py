@@ -6,23 +6,48 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress import expressions
+from earthpress.parameters import read_numbers
 
 SPLITS = ("train", "test", "fresh")
 
 
 @dataclass(frozen=True)
 class Input:
-    """A raw input, with the range that the surrogate was trained on."""
+    """A raw input, with the range that the surrogate was trained on.
+
+    An input with two ``choices``, such as active and passive, is 0 for the first and 1 for the second.
+    """
 
     name: str
     low: float
     high: float
     unit: str = ""
     meaning: str = ""
+    choices: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if not -math.inf < self.low <= self.high < math.inf:
+        object.__setattr__(self, "choices", tuple(self.choices))  # a file gives a list
+        if not -math.inf < self.low <= self.high < math.inf or len(self.choices) not in (0, 2):
             raise ValueError(f"the range of {self.name} is not valid")
+
+    @property
+    def valid_values(self) -> str:
+        return " or ".join(self.choices) or f"{self.low:g} to {self.high:g}"
+
+    def read(self, cells: np.ndarray) -> np.ndarray:
+        """Return cells as numbers, NaN where they are not valid. A choice may be its word or its code."""
+        numbers = read_numbers(cells)
+        if not self.choices:
+            return numbers
+        codes = {word.casefold(): code for code, word in enumerate(self.choices)}
+        words = np.array([codes.get(str(cell).strip().casefold(), np.nan) for cell in cells], dtype=float)
+        return np.where(np.isin(numbers, (0, 1)), numbers, words)
+
+    def show(self, numbers: np.ndarray) -> np.ndarray:
+        """Undo ``read``."""
+        if not self.choices:
+            return numbers
+        return np.array([*self.choices, ""], dtype=object)[np.nan_to_num(numbers, nan=2).astype(int)]
 
     @property
     def limits(self) -> tuple[float, float]:

@@ -184,6 +184,8 @@ def _has_type(value: Any, annotation: Any) -> bool:
     container, parts = typing.get_origin(annotation), typing.get_args(annotation)
     if container in (types.UnionType, typing.Union):
         return any(_has_type(value, part) for part in parts)
+    if container is tuple:
+        container, parts = list, parts[:1]
     if container is not None:
         members = value.values() if isinstance(value, dict) else value
         return isinstance(value, container) and all(_has_type(member, parts[-1]) for member in members)

@@ -21,6 +21,8 @@ class Prediction:
     """Result columns. A row listed in ``errors`` has NaN for its targets and is not in range."""
 
     columns: dict[str, np.ndarray]
+    #: The cases as the model takes them: stand-ins converted and choices coded.
+    inputs: np.ndarray
     errors: dict[int, str]
     #: One sentence on the rows out of range, or empty if there are none.
     warning: str
@@ -71,7 +73,7 @@ def predict_columns(
     """Predict the cases that ``read_cases`` reads, marking each row that has no answer."""
     inputs, errors, departures = read_cases(model, given)
     learnt = model.evaluate_learnt(inputs)
-    columns = dict(zip(model.input_names, inputs.T, strict=True))
+    columns = {c.name: c.show(values) for c, values in zip(model.inputs, inputs.T, strict=True)}
     results = {}
     for values, target in zip(learnt.T, model.targets, strict=True):
         results[target.name] = target.to_raw(values)
@@ -90,7 +92,7 @@ def predict_columns(
     outside = ~in_range
     in_range[list(errors)] = outside[list(errors)] = False
     warning = _warning(model, inputs, outside, departures, row_numbers) if outside.any() else ""
-    return Prediction(columns | results | {"in_range": in_range}, errors, warning)
+    return Prediction(columns | results | {"in_range": in_range}, inputs, errors, warning)
 
 
 def _read_numbers(
@@ -98,11 +100,13 @@ def _read_numbers(
 ) -> dict[str, np.ndarray]:
     """Read the given numbers, and compute from stand-ins whatever can be."""
     numbers = {}
+    worded = {column.name: column for column in model.inputs if column.choices}
     for name, column in cells.items():
         if not isinstance(model.fixed.get(name), str | bool):
-            numbers[name] = read_numbers(column)
+            numbers[name] = worded[name].read(column) if name in worded else read_numbers(column)
+            wanted = worded[name].valid_values if name in worded else "a finite number"
             for index in np.flatnonzero(~np.isfinite(numbers[name])).tolist():
-                errors.setdefault(index, describe_cell(name, column[index]))
+                errors.setdefault(index, describe_cell(name, column[index], wanted))
     for formula in model.all_conversions:
         sources = expressions.names_in(formula.tree)
         known = {**model.fixed, **numbers}
@@ -120,7 +124,7 @@ def _read_numbers(
             errors.setdefault(index, clash if np.isfinite(implied[index]) else undefined)
     missing = [column for column in model.inputs if column.name not in numbers]
     if missing:
-        listed = ", ".join(f"{c.name} ({c.low:g} to {c.high:g} {c.unit}".rstrip() + ")" for c in missing)
+        listed = ", ".join(f"{c.name} ({c.valid_values} {c.unit}".rstrip() + ")" for c in missing)
         raise InputError(f"The model needs a value for {listed}.")
     return numbers
 

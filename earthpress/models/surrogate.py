@@ -170,6 +170,27 @@ class Surrogate:
             inside[inside] = self.coverage.covers(inputs[inside])
         return inside
 
+    def example_case(self) -> dict[str, float]:
+        """Return a case in range in few digits: the middle of the ranges, or else a real row near it."""
+        low, high = np.array([(column.low, column.high) for column in self.inputs]).T
+        # RandomState, unlike Generator, promises the same numbers in every release of numpy.
+        cases = self.at_fractions(np.random.RandomState(0).random_sample((200, len(low))))
+        middle = self.at_fractions(np.full((1, len(low)), 0.5))
+        if self.rows is not None:
+            rows = self.rows.inputs[:2000]
+            nearest = np.square((rows - middle) / np.where(high > low, high - low, 1)).sum(axis=1).argsort()
+            cases = np.vstack([rows[nearest[:50]], cases])
+        if self.coverage is None:  # in a table the middle may be no real case: an input can be a switch
+            cases = np.vstack([middle, cases])
+        cases = np.vstack([[[float(f"{value:.3g}") for value in row] for row in cases], cases])
+        usable = self.in_range(cases) & np.isfinite(self.evaluate(cases)).all(axis=1)
+        return dict(zip(self.input_names, cases[usable.argmax()].tolist(), strict=True))
+
+    def at_fractions(self, unit: np.ndarray) -> np.ndarray:
+        """Map points of the unit cube to the box of the inputs' ranges."""
+        low, high = np.array([(column.low, column.high) for column in self.inputs]).T
+        return np.where([bool(c.choices) for c in self.inputs], np.round(unit), low + unit * (high - low))
+
     def save(self, path: PathLike) -> Path:
         """Write a model file."""
         from earthpress.models.model_file import write_model

@@ -38,8 +38,7 @@ def read_further_rows(model: Surrogate, data: Data, needs_targets: bool = False)
     if not isinstance(data, pd.DataFrame | Table):
         raise InputError(f"data is a {type(data).__name__}; give a data frame, or a table from read_table.")
     table = data if isinstance(data, Table) else Table.from_frame(data)
-    units = {column.name: column.unit for column in model.inputs} | {t.name: t.unit for t in model.targets}
-    table = table.match(dict.fromkeys(model.accepted_names, "") | units)
+    table = table.match(model.column_units)
     cells = {name: column.to_numpy() for name, column in table.frame.items()}
     if needs_targets and not any(name in cells for name in model.target_names):
         raise InputError(
@@ -68,6 +67,6 @@ def read_further_rows(model: Surrogate, data: Data, needs_targets: bool = False)
         if not usable.any():
             raise InputError(left_out)
         warnings.warn(left_out, EarthpressWarning, stacklevel=3)
-    inputs = np.column_stack([prediction.columns[name] for name in model.input_names])
+    inputs = prediction.inputs
     in_range = prediction.columns["in_range"]
     return FurtherRows(source, inputs[usable], targets[usable], in_range[usable], left_out)

@@ -12,7 +12,7 @@ from earthpress.files import PathLike
 from earthpress.models.columns import Rows
 from earthpress.studies.generation import generate
 from earthpress.studies.outputs import check_folder, write_outputs
-from earthpress.studies.space import StudySpace, check_trainable, dataset_problem, with_study_ranges
+from earthpress.studies.space import StudySpace, dataset_problem, with_study_ranges, worded_inputs
 from earthpress.studies.study import Study, load_study
 from earthpress.studies.tables import Stages, warn_of_notes
 from earthpress.training import refinement
@@ -41,7 +41,7 @@ def run(
     ``progress`` is called as ``progress(stage, done, total)``.
     """
     study = load_study(study)
-    check_trainable(study)
+    worded_inputs(study)
     requests, refined = _requests(study)
     folder = None if out is None else check_folder(out)
 

@@ -59,7 +59,8 @@ def check_built_in(study: Study) -> None:
             raise unknown_name(f"{solver.name} output", target, numeric)
     declared = declared_units(solver)
     for name, unit in study.units.items():
-        if declared.get(name, unit) != unit:
+        # A column given a meaning of its own, such as a thrust on a wall of unit size, may be relabelled.
+        if declared.get(name, unit) != unit and name not in study.meanings:
             raise InputError(
                 f"{solver.name} works with {name} in {declared[name] or 'no unit'}; [units] converts nothing."
             )

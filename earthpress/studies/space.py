@@ -11,7 +11,7 @@ from earthpress import expressions
 from earthpress.datasets import Table
 from earthpress.datasets.axes import Choice
 from earthpress.errors import InputError
-from earthpress.models.columns import SPLITS, Formula, Rows
+from earthpress.models.columns import SPLITS, Formula, Input, Rows
 from earthpress.parameters import Value
 from earthpress.studies.generation import solve_points
 from earthpress.studies.study import Study
@@ -23,15 +23,20 @@ _DRAWS = 4
 _NUMERICAL_OPTIONS = ("method", "slices", "target_gap", "max_elements")
 
 
-def check_trainable(study: Study) -> None:
-    """Refuse, before any solving, a study whose inputs are not numbers."""
+def worded_inputs(study: Study) -> dict[str, Input]:
+    """Return the model's inputs that are one of two words. More than two are refused, before any solving."""
+    found = {}
     for name in study.input_names:
         axis = study.axes.get(name)
         if isinstance(axis, Choice) and not isinstance(axis.values[0], float):
-            raise InputError(
-                f"A model cannot learn from {name}, whose values are not numbers. "
-                f"Put {name} under [fixed], and run one study for each value."
-            )
+            if len(axis.values) != 2:
+                raise InputError(
+                    f"A model can learn from a choice of two words, but {name} has {len(axis.values)}. "
+                    f"Put {name} under [fixed], and run one study for each value."
+                )
+            first, second = words = tuple(str(value).lower() for value in axis.values)
+            found[name] = Input(name, 0, 1, meaning=f"0 = {first}, 1 = {second}", choices=words)
+    return found
 
 
 @dataclass
@@ -47,6 +52,7 @@ class StudySpace:
     def __post_init__(self) -> None:
         self.dimensions = len(self.study.axes)
         self.solver = self.study.make_solver()
+        self.worded = worded_inputs(self.study)
         self.solved: list[pd.DataFrame] = []
 
     def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
@@ -85,14 +91,15 @@ class StudySpace:
         return replace(rows, split=np.full(len(rows), SPLITS.index(split), dtype=np.int32))
 
     def with_inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Add the model's inputs that follow by formula from the columns there."""
+        """Add the model's inputs that follow by formula from the columns there, and code its words."""
         known: dict[str, Any] = {**self.study.fixed, **{name: frame[name].to_numpy() for name in frame}}
         for name, text in (*self.study.tied.items(), *self.solver.conversions.items()):
             tree = expressions.parse(text)
             if name not in known and set(expressions.names_in(tree)) <= set(known):
                 known[name] = expressions.evaluate(tree, known)
+        added = {name: known[name] for name in self.input_names if name in known and name not in frame}
         return frame.assign(
-            **{name: known[name] for name in self.input_names if name in known and name not in frame}
+            **added, **{name: column.read(known[name]) for name, column in self.worded.items()}
         )
 
     def _swept(self, points: np.ndarray) -> dict[str, np.ndarray]:
@@ -122,7 +129,9 @@ def dataset_problem(space: StudySpace, dataset: pd.DataFrame) -> Problem:
     )
     return replace(
         problem,
-        inputs=tuple(replace(column, meaning=meanings.get(column.name, "")) for column in problem.inputs),
+        inputs=tuple(
+            space.worded.get(c.name) or replace(c, meaning=meanings.get(c.name, "")) for c in problem.inputs
+        ),
         targets=tuple(replace(target, meaning=meanings.get(target.name, "")) for target in problem.targets),
         record=record,
         fixed={**_held_constant(space), **problem.fixed},
@@ -134,7 +143,7 @@ def with_study_ranges(problem: Problem, study: Study, solved: np.ndarray) -> Pro
     """Give swept inputs their declared ranges, and the others the ranges that all solved rows span."""
     inputs = []
     for column, values in zip(problem.inputs, np.vstack([problem.x, solved]).T, strict=True):
-        if column.name in study.axes:
+        if column.name in study.axes and not column.choices:
             values = np.r_[values, study.axes[column.name].at(np.array([0.0, 1.0]))]
         inputs.append(replace(column, low=float(values.min()), high=float(values.max())))
     return replace(problem, inputs=tuple(inputs), ranges_declared=True)

@@ -87,11 +87,12 @@ def _with_small_table_note(task: Task, fresh: Rows | None) -> Task:
 
 
 def _valid_region(task: Task) -> dict[str, Any]:
+    declared = (*task.conditions, *domain.whole_codes(task.problem.inputs))
     if task.problem.fills_ranges:
-        return {"conditions": task.conditions}
+        return {"conditions": declared}
     inputs = task.known.inputs
     cuts = domain.empty_corners(inputs, task.problem.inputs)
-    return {"conditions": (*task.conditions, *cuts), "coverage": domain.coverage_of(inputs)}
+    return {"conditions": (*declared, *cuts), "coverage": domain.coverage_of(inputs)}
 
 
 def _measured(task: Task, entry: Entry, region: dict[str, Any], fresh: Rows | None) -> Surrogate:

@@ -20,6 +20,18 @@ _MAX_CUT_INPUTS = 30
 _SQUARE = np.stack(np.meshgrid(*2 * [(np.arange(40) + 0.5) / 40]), axis=-1).reshape(-1, 2)
 
 
+def whole_codes(columns: Sequence[Input]) -> list[Formula]:
+    """Return, for each input with choices, the condition that it is nothing between them."""
+    return [
+        Formula(
+            f"{c.name} is 0 ({c.choices[0]}) or 1 ({c.choices[1]})",
+            f"-abs({quote(c.name)} - {quote(c.name)}^2)",
+        )
+        for c in columns
+        if c.choices
+    ]
+
+
 def empty_corners(inputs: np.ndarray, columns: Sequence[Input]) -> tuple[Formula, ...]:
     """Return straight limits that cut off the largest regions in which a pair of inputs never occurs."""
     low, span = np.array([(column.low, (column.high - column.low) or 1) for column in columns]).T

@@ -66,6 +66,11 @@ def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, P
     if missing := [name for name in old.target_names if name not in table.frame]:
         raise InputError(f"{table.source} lacks the target {missing[0]!r}; it has {', '.join(table.frame)}.")
     table, failed = solved_rows(table, old.target_names)
+    for column in old.inputs:
+        if column.choices and column.name in table.frame:
+            cells = table.frame[column.name]
+            codes = pd.Series(column.read(cells.to_numpy()), dtype=object).fillna(cells)
+            table = replace(table, frame=table.frame.assign(**{column.name: codes}))
     words = [
         name for name, value in old.fixed.items() if isinstance(value, str | bool) and name in table.frame
     ]

@@ -1,7 +1,7 @@
 """Whole studies, from the sweep to the exported predictor."""
 
-import importlib.util
 import json
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -51,13 +51,11 @@ def test_hunchback_study_meets_its_targets(hunchback):
 
 
 def test_hunchback_export_equals_predict_and_both_follow_the_solver(hunchback):
-    spec = importlib.util.spec_from_file_location("predictor", hunchback / "export" / "predictor.py")
-    exported = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(exported)
+    exported = runpy.run_path(str(hunchback / "export" / "predictor.py"))["predict"]
     model = earthpress.load(hunchback / "model.epm")
     for row in pd.read_csv(hunchback / "dataset.csv").head(50).to_dict("records"):
         case = {name: row[name] for name in model.input_names}
-        ours, theirs = model.predict_one(**case), exported.predict(**case)
+        ours, theirs = model.predict_one(**case), exported(**case)
         for target in ("Ka", "zbar"):
             assert theirs[target] == pytest.approx(ours[target], abs=1e-10)
             assert ours[target] == pytest.approx(row[target], rel=0.005)
@@ -106,7 +104,32 @@ def test_a_second_run_leaves_no_model_or_export_of_the_first(tmp_path):
     assert not (tmp_path / "export" / "predictor.xlsx").exists()
 
 
-def test_words_cannot_be_model_inputs():
+def test_a_choice_of_two_words_is_an_input_everywhere(cli, tmp_path):
     study = COULOMB.replace('fixed = { state = "active" }', "") + 'state = ["active", "passive"]'
-    with pytest.raises(earthpress.InputError, match=r"Put state under \[fixed\]"):
+    model = earthpress.run(parse_study(study), tmp_path, jobs=1).best
+    predicted = model.predict(phi=30, state=["active", " Passive", 1])
+    assert predicted.state.tolist() == ["active", "passive", "passive"]
+    assert predicted.K.tolist() == pytest.approx([1 / 3, 3, 3], rel=0.01)
+    assert not model.in_range([30, 0.5])[0]
+    with pytest.raises(earthpress.InputError, match=r"state = 0\.5 is not valid; give active or passive"):
+        model.predict(phi=30, state=0.5)
+    exported = runpy.run_path(str(tmp_path / "export" / "predictor.py"))["predict"]
+    assert exported(phi=30, state="passive")["K"] == pytest.approx(predicted.K[1], abs=1e-10)
+    again = earthpress.retrain(model, tmp_path / "dataset.csv").best
+    assert again.predict_one(phi=30, state="passive")["K"] == pytest.approx(3, rel=0.01)
+    chart = cli(
+        "chart", tmp_path / "model.epm", "--x", "phi", "--curves", "state", "--table", tmp_path / "c.csv"
+    )
+    assert chart.code == 0, chart.err
+
+
+def test_a_choice_of_more_words_is_refused():
+    study = """
+    solver = "hunchback"
+    targets = ["Ka"]
+    fixed = { height = 6, theta1 = 0, theta2 = 0 }
+    ranges = { phi = [20, 45], method = ["closed-form", "slices", "approximate"] }
+    sampling = { rows = 64 }
+    """
+    with pytest.raises(earthpress.InputError, match=r"Put method under \[fixed\]"):
         earthpress.run(parse_study(study))

@@ -12,7 +12,6 @@ from earthpress.models.export import about
 from earthpress.models.export.about import one_line
 from earthpress.models.export.excel_row import HEADING_ROW, IN_RANGE, ROW, WEIGHTS, CaseRow, table_tops
 from earthpress.models.export.program import Program
-from earthpress.models.surrogate import Surrogate
 
 _FRONT, _MANY, _WORKING = "Predictor", "Many rows", "Working"
 _FIRST_INPUT_ROW = 6
@@ -35,21 +34,10 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def _example_case(model: Surrogate) -> list[float]:
-    """Return the middle of the range, or failing that some other case that is valid, in few digits."""
-    low, high = np.array([(column.low, column.high) for column in model.inputs]).T
-    # RandomState, unlike Generator, promises the same numbers in every release of numpy.
-    spread = low + (high - low) * np.random.RandomState(0).random_sample((200, len(low)))
-    exact = np.vstack([(low + high) / 2, *([] if model.rows is None else [model.rows.inputs[:50]]), spread])
-    candidates = np.vstack([[[float(f"{value:.4g}") for value in row] for row in exact], exact])
-    usable = model.in_range(candidates) & np.isfinite(model.evaluate(candidates)).all(axis=1)
-    return candidates[usable.argmax()].tolist()
-
-
 class _Writer:
     def __init__(self, book: Any, program: Program) -> None:
         self.program, self.model = program, program.model
-        self.example = _example_case(self.model)
+        self.example = list(self.model.example_case().values())
         self.case = CaseRow(program, self.example)
         self.styles = {name: book.add_format(style) for name, style in _STYLES.items()}
 

@@ -15,7 +15,7 @@ A browser gets the global earthpressPredictor; in Node, require() returns the sa
                          Outside the valid range it calls warn(message), by default console.warn.
                          It throws an Error for a wrong name or value, or where the model has no value.
   inRange(inputs)        makes the range check alone.
-  inputs, targets        describe the columns: name, unit, meaning and, for inputs, low and high."""
+  inputs, targets        describe the columns: name, unit, meaning and, for inputs, low, high and choices."""
 
 _SCRIPT = Template("""\
 $header
@@ -57,8 +57,11 @@ function read(inputs) {
     if (missing.length) {
         throw new Error("The model needs a value for " + missing.join(", ") + ".");
     }
-    return names.map((name) => {
+    return INPUTS.map(({ name, choices }) => {
         const value = given.get(name);
+        if (choices.includes(value)) {
+            return choices.indexOf(value);
+        }
         if (!Number.isFinite(value)) {
             const shown = typeof value === "string" ? JSON.stringify(value) : String(value);
             throw new Error(name + " = " + shown + " is not valid; give a finite number.");

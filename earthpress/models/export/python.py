@@ -22,7 +22,7 @@ $imports
 
 INPUTS = $inputs
 RESULTS = $results
-
+$words
 
 class OutOfRangeWarning(UserWarning):
     """The case is unlike those that the model was trained on."""
@@ -57,7 +57,7 @@ def _read(inputs):
     x = [0.0] * $features
     for index, name in enumerate(INPUTS):
         try:
-            x[index] = float(inputs[name])
+            x[index] = float($value)
         except (TypeError, ValueError, OverflowError):
             x[index] = math.nan
         if isinstance(inputs[name], bool) or not math.isfinite(x[index]):
@@ -166,11 +166,14 @@ def render(program: Program, stem: str) -> str:
     helpers = code.helpers(_HELPERS) + [_HELPERS["divide"]] * code.guards_division
     tables = "\n".join(f"{name.upper()} = {_table(table)}" for name, table in program.tables.items())
     modules = ["array"] * ("float32" in program.operations) + ["math", "warnings"]
+    words = {(c.name, word): code for c in program.model.inputs for code, word in enumerate(c.choices)}
     return _MODULE.substitute(
         header="\n".join(about.header(program, _USAGE)).replace("\\", "\\\\").replace('""', '"\\"'),
         imports="\n".join(f"import {module}" for module in modules),
         inputs=listed(map(repr, program.model.input_names), "(", ")"),
         results=listed((repr(result.name) for result in program.results), "(", ")"),
+        words=f"WORDS = {words!r}\n" if words else "",
+        value="WORDS.get((name, inputs[name]), inputs[name])" if words else "inputs[name]",
         features=len(program.model.feature_names),
         steps=steps,
         range_steps=range_steps,

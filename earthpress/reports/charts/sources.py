@@ -111,7 +111,8 @@ class _ModelSource(Source):
             words = tuple(dict.fromkeys([held, *known.choices])) if isinstance(held, str) else ()
             self.inputs[name] = Parameter(name, known.meaning, known.unit, default=held, choices=words)
         self.inputs |= {
-            c.name: Parameter(c.name, c.meaning, c.unit, low=c.low, high=c.high) for c in model.inputs
+            c.name: Parameter(c.name, c.meaning, c.unit, low=c.low, high=c.high, choices=c.choices)
+            for c in model.inputs
         }
         self.outputs = {
             target.name: Output(target.name, target.meaning, target.unit) for target in model.targets

@@ -2,15 +2,11 @@
 
 from importlib.resources import files
 
-import numpy as np
-
-from earthpress.errors import InputError
 from earthpress.models.columns import Input, Target
 from earthpress.models.export import export_bytes, formats_for
 from earthpress.models.forms import Form, TanhNetwork
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.page.blocks import Calculator, Listing, Section, Text, listed, precise
-from earthpress.reports.sensitivity.cases import choose_sample
 
 # Stored numbers past which a model would swell the page; each prints as about 20 characters.
 _MOST_NUMBERS_RUN = 40_000
@@ -26,10 +22,12 @@ def calculator_section(model: Surrogate) -> Section:
     fields = [
         {
             "label": _label(column),
-            "value": value,
-            "limits": f"{precise(column.low)} to {precise(column.high)}",
+            "value": repr(value).removesuffix(".0"),
+            "limits": column.meaning
+            if column.choices
+            else f"{precise(column.low)} to {precise(column.high)}",
         }
-        for column, value in zip(model.inputs, _starting_case(model), strict=True)
+        for column, value in zip(model.inputs, model.example_case().values(), strict=True)
     ]
     return Section("Calculator", [Calculator(script, fields, [_label(target) for target in model.targets])])
 
@@ -52,22 +50,3 @@ def _numbers_in(form: Form) -> int:
 
 def _label(column: Input | Target) -> str:
     return f"{column.name} [{column.unit}]" if column.unit else column.name
-
-
-def _starting_case(model: Surrogate) -> list[str]:
-    """Return a case in range, as near the middle and with as few digits as can be."""
-    low, high = np.array([(column.low, column.high) for column in model.inputs]).T
-    case = (low + high) / 2
-    # In a table the middle may be no real case: an input can be a switch.
-    if model.coverage is not None or not model.in_range(case)[0]:
-        try:
-            cases = choose_sample(model, None, seed=0).inputs
-        except InputError:
-            cases = case[None]  # the form will show its warning
-        distance = np.square((cases - cases.mean(axis=0)) / np.where(high > low, high - low, 1)).sum(axis=1)
-        case = cases[distance.argmin()]
-    for digits in (3, 6, 17):
-        written = [repr(float(f"{value:.{digits}g}")).removesuffix(".0") for value in case]
-        if model.in_range(np.array(written, dtype=float))[0]:
-            break
-    return written

@@ -47,7 +47,7 @@ def choose_sample(
             own, origin = own.of("test"), "test rows"
         inputs, targets = own.inputs, own.targets
     else:
-        inputs = to_box(model, generator.random((_BOX_POINTS, len(model.inputs))))
+        inputs = model.at_fractions(generator.random((_BOX_POINTS, len(model.inputs))))
         targets = np.full((len(inputs), len(model.targets)), np.nan)
         origin = "cases drawn evenly from the valid range"
     order = generator.permutation(len(inputs))
@@ -57,12 +57,6 @@ def choose_sample(
             f"Only {len(order)} cases lie in the model's range; give data with {FEWEST_CASES} or more."
         )
     return Sample(inputs[order], targets[order], origin)
-
-
-def to_box(model: Surrogate, unit: np.ndarray) -> np.ndarray:
-    """Map points of the unit cube to the box of the inputs' ranges."""
-    low, high = np.array([(column.low, column.high) for column in model.inputs]).T
-    return low + unit * (high - low)
 
 
 def evaluate_in_range(model: Surrogate, inputs: np.ndarray) -> np.ndarray:

@@ -121,6 +121,8 @@ def balanced_mean(curves: np.ndarray) -> np.ndarray:
 
 def _axis(model: Surrogate, position: int, points: int) -> np.ndarray:
     """Return an even grid, or the input's own levels if it has few: the data says nothing between them."""
+    if model.inputs[position].choices:
+        return np.array([0.0, 1.0])
     if model.rows is not None:
         seen = model.rows.of("train").inputs[:, position]
         levels = np.unique(seen)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from earthpress.errors import InputError
 from earthpress.models.surrogate import Surrogate
-from earthpress.reports.sensitivity.cases import require_count, to_box
+from earthpress.reports.sensitivity.cases import require_count
 from earthpress.reports.sensitivity.weights import by_target_and_input
 
 #: Below this share of the box, rejection is too slow and an even spread says little about the data.
@@ -40,7 +40,7 @@ def sobol_indices(model: Surrogate, *, samples: int = 4096, seed: int = 0) -> pd
     cube = qmc.Sobol(2 * count, rng=generator).random_base2(int(samples - 1).bit_length())
     # Each row has a queue of candidates. Sharing queues between the two sides of a difference cancels noise.
     queue_a, queue_b = (
-        to_box(model, np.concatenate([half[None], generator.random((_SHARED_DRAWS, *half.shape))]))
+        model.at_fractions(np.concatenate([half[None], generator.random((_SHARED_DRAWS, *half.shape))]))
         for half in np.hsplit(cube, 2)
     )
     if (share := model.in_range(queue_a[0]).mean()) < LEAST_VALID_SHARE:
@@ -86,7 +86,9 @@ def _draw_in_range(
             break
         is_shared = turn < len(queue)
         drawn = (
-            queue[turn, waiting] if is_shared else to_box(model, generator.random((len(waiting), len(held))))
+            queue[turn, waiting]
+            if is_shared
+            else model.at_fractions(generator.random((len(waiting), len(held))))
         )
         candidates = np.where(held, values[waiting], drawn)
         inside = model.in_range(candidates)

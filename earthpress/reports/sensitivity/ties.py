@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from earthpress.models.surrogate import Surrogate
-from earthpress.reports.sensitivity.cases import Sample, to_box
+from earthpress.reports.sensitivity.cases import Sample
 
 _NOTABLE_CORRELATION = 0.3
 _POINTS = 4096
@@ -21,7 +21,7 @@ class Ties:
 
 
 def find_ties(model: Surrogate, sample: Sample) -> Ties:
-    box = to_box(model, np.random.default_rng(0).random((_POINTS, len(model.inputs))))
+    box = model.at_fractions(np.random.default_rng(0).random((_POINTS, len(model.inputs))))
     rows = sample.inputs[:_POINTS]
     correlation = pd.DataFrame(rows).corr("spearman").to_numpy()
     # Unrelated inputs reach three standard errors by chance in only 1 pair of 370.
