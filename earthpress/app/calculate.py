@@ -46,7 +46,7 @@ def _form(solver: Solver) -> dict[str, Any]:
     with more:
         for group, replaced in _stand_in_groups(solver).items():
             text = f"Give {' and '.join(each.name for each in group)} instead of {' and '.join(replaced)}"
-            if st.checkbox(text, key=f"{solver.name}/instead/{replaced[0]}", **KEPT):
+            if st.checkbox(text, key=f"{solver.name}/instead/{replaced[0]}", wrap=True, **KEPT):
                 swapped.update(replaced)
                 stand_ins += group
     starts = {each.name: each.default for each in solver.inputs} | dict(solver.example)
@@ -148,7 +148,7 @@ def _compare(solution: Solution) -> None:
             refusals.append((method, "–", "", str(reason)))
             continue
         for words, value in same_wall.horizontal_thrusts(other, wall).items():
-            change = f"{100 * (value - reference) / abs(reference):+.1f} %" if reference else ""
+            change = f"{100 * (value - reference) / abs(reference):+z.2f} %" if reference else ""
             rows.append((_title(method, words), display.number(value), change, " ".join(other.warnings)))
     quantity = "Horizontal thrust [kN/m]" if "height" in solution.inputs else "K_horizontal"
     display.table(("Method", quantity, "Difference", "Remark"), rows + refusals, strong=1)

@@ -68,14 +68,16 @@ def guarded() -> Iterator[None]:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], strong: int | None = None) -> None:
-    """Show a small table of text, with the column at ``strong`` in bold."""
+    """Show a small table of text, with the column at ``strong`` in bold. Empty columns are left out."""
+    rows = list(rows)
+    used = [position for position in range(len(header)) if any(row[position] for row in rows)]
 
     def cell(position: int, text: str) -> str:
         classes = ["ep-short"] * (len(text) <= _LONGEST_UNBROKEN) + ["ep-strong"] * (position == strong)
         return f'<td class="{" ".join(classes)}">{escape(text)}</td>'
 
-    head = "".join(f"<th>{escape(name)}</th>" for name in header)
-    body = "".join(f"<tr>{''.join(cell(*each) for each in enumerate(row))}</tr>" for row in rows)
+    head = "".join(f"<th>{escape(header[position])}</th>" for position in used)
+    body = "".join(f"<tr>{''.join(cell(position, row[position]) for position in used)}</tr>" for row in rows)
     st.html(f'<div class="ep-table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
 
 

@@ -12,7 +12,8 @@ from earthpress.reports.sensitivity.cases import choose_sample
 from earthpress.reports.sensitivity.ranking import MEASURES
 from earthpress.reports.sensitivity.ties import find_ties
 
-_PICTURE_WIDTH, _PAIRS_NAMED = 480, 6
+_PICTURE_WIDTH, _PAIRS_NAMED = 480, 3
+_DIRECT = ("Permutation", "Sobol total")
 
 
 def show() -> None:
@@ -48,9 +49,7 @@ def _show_importance(chosen: Chosen, target: str) -> str:
         pairs = space.remember((model, "ties"), lambda: find_ties(model, choose_sample(model, None, 0)).pairs)
     if pairs:
         listed = ", ".join(f"{first} with {second}" for first, second, _ in pairs[:_PAIRS_NAMED])
-        display.warn(
-            [f"Some inputs move together ({listed}), so no measure can fully separate their effects."]
-        )
+        display.warn([f"No measure can fully separate inputs that move together, such as {listed}."])
     methods = list(table["method"].unique())
     shares = table.pivot(index="input", columns="method", values="share")[methods]
     shares = shares.sort_values(methods[0], ascending=False)
@@ -59,7 +58,8 @@ def _show_importance(chosen: Chosen, target: str) -> str:
         for name, row in shares.iterrows()
     ]
     display.table(["Share [%]", *methods], rows)
-    display.note("Where they disagree, trust Permutation and Sobol: they measure what the model does.")
+    direct = " and ".join(name for name in methods if name in _DIRECT)
+    display.note(f"Where they disagree, trust {direct}: the others only read a model's weights or splits.")
     with st.expander("What the measures mean"):
         owners = table.groupby("method")["model"].first()
         display.table(

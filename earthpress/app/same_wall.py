@@ -57,7 +57,7 @@ def case_for(method: str, wall: Case) -> Case:
         roughness = delta / wall["phi"] if wall["phi"] else adhesion / cohesion if cohesion else 0.0
         if not math.isclose(adhesion, roughness * cohesion, abs_tol=1e-9):
             raise InputError(
-                f"It ties adhesion to wall friction, and would need {roughness * cohesion:g} kPa."
+                f"It ties adhesion to wall friction, and would need adhesion = {roughness * cohesion:g}."
             )
         return case | {"roughness": roughness}
     if method != "fela":

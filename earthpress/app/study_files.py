@@ -44,7 +44,7 @@ class StudyFile:
         return parse_study(self.text, name=self.stem, allow_own_solver=False)
 
     def content(self) -> dict[str, Any]:
-        return tomllib.loads(self.text)
+        return tomllib.loads(self.text.removeprefix("\ufeff"))
 
     def with_content(self, content: dict[str, Any]) -> "StudyFile":
         return self if content == self.content() else StudyFile(self.origin, toml_text(content))

@@ -61,18 +61,22 @@ def _columns_form(
     key: str, results: list[str], targets: list[str], causes: list[str], inputs: list[str]
 ) -> tuple[list[str], list[str]]:
     """Ask for the targets among ``results``, and for the inputs among the ``causes`` that are left."""
-    targets = st.multiselect("Targets: what to predict", results, targets, key=f"targets/{key}", **KEPT)
+    targets = st.multiselect(
+        "Targets: what to predict", results, targets, key=f"targets/{key}", wrap=True, **KEPT
+    )
     free = [name for name in causes if name not in targets]
     inputs = [name for name in inputs if name in free]
     key = f"inputs/{key}/{key_for(free)}"
-    return targets, st.multiselect("Inputs: what to predict it from", free, inputs, key=key, **KEPT)
+    return targets, st.multiselect(
+        "Inputs: what to predict it from", free, inputs, key=key, wrap=True, **KEPT
+    )
 
 
 def _settings_form(key: str, start: TrainingSettings) -> dict[str, Any]:
     """Ask for the settings, and return those that differ from ``start``."""
     models = start.models or DEFAULT_MODELS
     options = list(dict.fromkeys([*KINDS, *models]))
-    chosen = st.multiselect("Models to compare", options, models, key=f"models/{key}", **KEPT)
+    chosen = st.multiselect("Models to compare", options, models, key=f"models/{key}", wrap=True, **KEPT)
     display.note(_MODEL_HELP, under_field=True)
     given: dict[str, Any] = {"models": tuple(chosen)}
     with st.expander("Settings"):
@@ -118,7 +122,7 @@ def _study_form(file: StudyFile) -> None:
     changes = _settings_form(key, study.training)
     if study.refine is not None:
         text = f"Add solver points until the error is within {study.refine.tolerance:g} % (may take minutes)"
-        if not st.checkbox(text, True, key=f"refine/{key}", **KEPT):
+        if not st.checkbox(text, True, key=f"refine/{key}", wrap=True, **KEPT):
             del content["refine"]
     if study.training.derived and "derived" not in changes:
         display.note(f"Derived inputs: {', '.join(study.training.derived)}.")
@@ -161,7 +165,7 @@ def _table_form(read: ReadTable) -> None:
     display.note("Remove row numbers, and any column that is itself a result.", under_field=True)
     changes = _settings_form(key, training_settings())
     drop_missing = bool(frame[[*inputs, *targets]].isna().any(axis=None)) and st.checkbox(
-        "Leave out rows with empty cells `--drop-missing`", key=f"drop_missing/{key}", **KEPT
+        "Leave out rows with empty cells `--drop-missing`", key=f"drop_missing/{key}", wrap=True, **KEPT
     )
     pressed = _train_button(targets, inputs, changes)
     settings = training_settings(**changes)

@@ -1,6 +1,7 @@
 """Uploaded files. They stay in memory, and their names are only ever shown, never opened."""
 
-from dataclasses import dataclass
+import secrets
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -18,6 +19,8 @@ _DETECT = "detect"
 class Upload:
     name: str
     content: bytes
+    #: The key of its reading options: one file's decimal mark must not be applied to the next.
+    key: str = field(default_factory=secrets.token_hex)
 
     @property
     def argument(self) -> str:
@@ -41,8 +44,6 @@ def uploaded(text: str, key: str) -> Upload | None:
         uploads.pop(key, None)
         if (file := st.session_state[key]) is not None:
             uploads[key] = Upload(file.name, file.getvalue())
-        for name in [name for name in st.session_state if str(name).startswith(f"{key}/")]:
-            del st.session_state[name]  # one file's decimal mark must not be applied to the next
 
     if st.file_uploader(text, key=key, on_change=keep) is None and key in uploads:
         display.note(f"Using {uploads[key].name}, uploaded earlier.")
@@ -54,7 +55,7 @@ def uploaded_table(text: str, key: str) -> ReadTable | None:
     if (upload := uploaded(text, key)) is None:
         return None
     with st.expander("Reading options"):
-        given, columns = _options(key)
+        given, columns = _options(upload.key)
     try:
         read = workspace().remember(
             (upload, *given.items(), columns), lambda: _read(upload, given, assignments(columns))
@@ -91,10 +92,10 @@ def _options(key: str) -> tuple[dict[str, Any], str]:
             "Encoding `--encoding`", placeholder="such as cp1252", key=f"{key}/encoding", **KEPT
         ),
         "header_row": left.number_input(
-            "Row of the column names `--header-row`", 1, value=None, key=f"{key}/header_row", **KEPT
+            "Header row `--header-row`", 1, value=None, key=f"{key}/header_row", **KEPT
         ),
         "ignore_units": right.checkbox(
-            "Ignore the units in the headers `--ignore-units`", key=f"{key}/ignore_units", **KEPT
+            "Ignore the units in the headers `--ignore-units`", key=f"{key}/ignore_units", wrap=True, **KEPT
         ),
     }
     columns = st.text_area(

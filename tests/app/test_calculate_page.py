@@ -62,11 +62,15 @@ def test_a_bad_value_replaces_the_result_with_its_valid_range_and_survives_a_cha
     assert field(go(go(page, "data"), "calculate"), "phi").value == 75
 
 
-def test_a_stand_in_describes_the_same_wall(page):
-    before = rows(page)["K"]
-    field(page, "Give delta_ratio").check().run()
-    assert "delta_ratio=0.5" in commands(page)[0]
-    assert rows(page)["K"] == before
+@pytest.mark.parametrize(
+    ("method", "output", "word"), [("stress-field", "K", "delta_ratio=0.5"), ("hunchback", "Ka", "delta=15")]
+)
+def test_stand_ins_describe_the_same_wall(page, method, output, word):
+    before = rows(page.selectbox("method").select(method).run())[output]
+    for box in page.checkbox:
+        box.set_value(box.label.startswith("Give"))
+    assert word in commands(page.run())[0]
+    assert rows(page)[output] == before
 
 
 def test_limit_analysis_waits_for_the_button_and_its_mesh_is_bounded(page):
@@ -116,7 +120,7 @@ def test_suction_and_a_rotating_wall_are_compared_with_nothing(method):
         ("rankine", {"delta": 10}, "delta = 0"),
         ("rankine", {"kh": 0.1}, "no earthquake"),
         ("factors", {"beta": 5}, "no slope"),
-        ("factors", {"delta": 15, "cohesion": 10}, "need 5 kPa"),
+        ("factors", {"delta": 15, "cohesion": 10}, "adhesion = 5"),
     ],
 )
 def test_a_method_that_cannot_model_the_wall_says_why(method, extra, reason):

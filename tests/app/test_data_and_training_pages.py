@@ -202,3 +202,23 @@ def test_a_bundled_study_is_unchanged_by_being_written_again(name):
 )
 def test_written_toml_reads_back_unchanged(content):
     assert tomllib.loads(toml_text(content)) == content
+
+
+def test_a_mistake_found_during_training_reaches_the_page():
+    page = go(with_upload("few.csv", b"a,b\n1,2\n2,3\n3,5\n"), "train")
+    finish(page.button("train").click().run())
+    assert "at least 8 rows" in notices(page, "error")[0]
+
+
+def test_work_that_overruns_is_stopped(monkeypatch):
+    monkeypatch.setattr(limits, "JOB_MINUTES", 0)
+    page = finish(open_page("train").button("train").click().run())
+    assert notices(page, "error")[0].startswith("Stopped after")
+
+
+def test_every_bundled_study_has_a_form():
+    page = open_page("data")
+    for name in bundled_study_names():
+        page.selectbox("study").select(name).run()
+        assert all("use the command line" in message for message in notices(page, "error"))
+        assert page.session_state[f"{name}/from_form"] == StudyFile.bundled(name).text

@@ -35,7 +35,7 @@ def test_a_case_out_of_range_is_flagged_and_gets_no_interval(page):
     field(page, "phi").set_value(55).run()
     (message,) = notices(page, "error")
     assert message.startswith("Do not rely") and "phi = 55 is outside 20 to 45" in message
-    assert rows(page)["Ka"][2] == "not known"
+    assert rows(page)["Ka"][1] == "not known"
 
 
 def test_a_table_keeps_its_bad_rows_and_counts_them(page):
@@ -76,6 +76,8 @@ def test_explain_ranks_friction_first_and_maps_two_inputs():
     field(page, "Second input").select("height").run()
     assert notices(page, "error") == []
     assert len(page.image) == 2
+    field(page, "Input").select("height").run()
+    assert notices(page, "error") == [] and field(page, "Second input").value is None
 
 
 def test_an_unforeseen_error_shows_no_traceback(page, monkeypatch):
