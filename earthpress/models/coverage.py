@@ -17,7 +17,6 @@ class Coverage(Form):
 
     kind: ClassVar[str] = "coverage"
     shapes: ClassVar[dict[str, str]] = {"offset": "d", "transform": "dm", "anchors": "nm", "radius": "k"}
-    chunk_rows: ClassVar[int] = 256
 
     offset: np.ndarray
     transform: np.ndarray
@@ -26,6 +25,10 @@ class Coverage(Form):
 
     def covers(self, inputs: np.ndarray) -> np.ndarray:
         return self.evaluate(inputs)[:, 0] <= 1
+
+    @property
+    def chunk_rows(self) -> int:
+        return max(2**17 // len(self.anchors), 1)
 
     def _evaluate_chunk(self, features: np.ndarray, outputs: np.ndarray) -> None:
         points = (features - self.offset) @ self.transform

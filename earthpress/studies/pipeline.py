@@ -70,7 +70,7 @@ def run(
 
     space.progress = stage("Solving fresh points")
     avoid = np.vstack([task.problem.x, used.inputs])
-    fresh = space.draw(study.verify.rows, study.verify.edge_share, _FRESH_STREAM, avoid, "fresh")
+    fresh = space.draw(task, study.verify.rows, study.verify.edge_share, _FRESH_STREAM, avoid, "fresh")
     task = replace(task, problem=replace(task.problem, fills_ranges=_fills_ranges(task, space, dataset)))
     result = assemble(task, list(entries.values()), fresh if len(fresh) else None)
     if study.refine is not None:
@@ -97,11 +97,13 @@ def _task(space: StudySpace, dataset: pd.DataFrame) -> Task:
     study = space.study
     problem = dataset_problem(space, dataset)
     space.input_names = [column.name for column in problem.inputs]  # without any that turned out constant
-    prepare(problem, study.training)  # mistakes in the settings show before more is solved
+    draft = prepare(problem, study.training)  # mistakes in the settings show before more is solved
     # Errors on edges can be many times the usual. At the fresh points' share they alone would set the
     # intervals, which would then be far too wide for a case drawn evenly from the ranges.
     edge_share = study.verify.edge_share / 4
-    check = space.draw(study.verify.calibration_rows, edge_share, _CALIBRATION_STREAM, problem.x, "train")
+    check = space.draw(
+        draft, study.verify.calibration_rows, edge_share, _CALIBRATION_STREAM, problem.x, "train"
+    )
     corners = space.inputs_at(refinement.box_points(2000, space.dimensions, 1, np.random.default_rng(0)))
     spanned = (
         check.inputs

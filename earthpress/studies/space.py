@@ -18,6 +18,7 @@ from earthpress.studies.study import Study
 from earthpress.training import splits
 from earthpress.training.problem import Problem, problem_from_table
 from earthpress.training.refinement import box_points
+from earthpress.training.task import Task
 
 _DRAWS = 4
 _NUMERICAL_OPTIONS = ("method", "slices", "target_gap", "max_elements")
@@ -69,17 +70,24 @@ class StudySpace:
         frame = self.with_inputs(pd.DataFrame(self._swept(points)))
         return frame[self.input_names].to_numpy(dtype=float) if set(self.input_names) <= set(frame) else None
 
-    def draw(self, count: int, edge_share: float, stream: int, avoid: np.ndarray, split: str) -> Rows:
-        """Solve up to ``count`` new points, drawing again for any without an answer or in ``avoid``."""
+    def draw(
+        self, task: Task, count: int, edge_share: float, stream: int, avoid: np.ndarray, split: str
+    ) -> Rows:
+        """Solve up to ``count`` valid points, drawing again for any without an answer or in ``avoid``."""
         generator = np.random.default_rng([self.study.sampling.seed, self.study.training.seed, stream])
         parts: list[Rows] = []
+
+        def wanted(inputs: np.ndarray) -> np.ndarray:
+            new = splits.unseen(inputs, avoid)
+            return new[task.allows(inputs[new])]
+
         for _ in range(_DRAWS):
             points = box_points(count - sum(map(len, parts)), self.dimensions, edge_share, generator)
             if (inputs := self.inputs_at(points)) is not None:
-                points = points[splits.unseen(inputs, avoid)]
+                points = points[wanted(inputs)]
             if len(points):
                 rows = self.solve(points)[1]
-                parts.append(rows.take(splits.unseen(rows.inputs, avoid)))
+                parts.append(rows.take(wanted(rows.inputs)))
                 avoid = np.vstack([avoid, rows.inputs])
             if sum(map(len, parts)) == count:
                 break

@@ -19,7 +19,6 @@ class Form(ABC):
     kind: ClassVar[str]
     shapes: ClassVar[dict[str, str]]
     integers: ClassVar[tuple[str, ...]] = ()
-    chunk_rows: ClassVar[int] = 4096
 
     def __post_init__(self) -> None:
         for name, axes in self.shapes.items():
@@ -41,15 +40,19 @@ class Form(ABC):
         name, axes = next((name, axes) for name, axes in self.shapes.items() if axis in axes)
         return getattr(self, name).shape[axes.index(axis)]
 
+    @property
+    def chunk_rows(self) -> int:
+        """How many rows are evaluated at once: few enough for the temporaries to stay in cache."""
+        return 4096
+
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in self.shapes}
 
     def evaluate(self, features: np.ndarray) -> np.ndarray:
-        """Map an (n, d) array to (n, k), in chunks that stay in the processor's cache."""
-        outputs = np.empty((self.size("k"), len(features))).T
-        for start in range(0, len(features), self.chunk_rows):
-            rows = slice(start, start + self.chunk_rows)
-            self._evaluate_chunk(features[rows], outputs[rows])
+        """Map an (n, d) array to (n, k)."""
+        outputs, step = np.empty((self.size("k"), len(features))).T, self.chunk_rows
+        for start in range(0, len(features), step):
+            self._evaluate_chunk(features[start : start + step], outputs[start : start + step])
         return outputs
 
     @abstractmethod

@@ -17,12 +17,15 @@ class KernelForm(Form):
 
     kind: ClassVar[str] = "gaussian-kernel"
     shapes: ClassVar[dict[str, str]] = {"centres": "nd", "length_scale": "kd", "weights": "kn", "bias": "k"}
-    chunk_rows: ClassVar[int] = 128
 
     centres: np.ndarray
     length_scale: np.ndarray
     weights: np.ndarray
     bias: np.ndarray
+
+    @property
+    def chunk_rows(self) -> int:
+        return max(2**17 // len(self.centres), 1)
 
     def _evaluate_chunk(self, features: np.ndarray, outputs: np.ndarray) -> None:
         middle = self.centres.mean(axis=0)

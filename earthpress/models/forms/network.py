@@ -50,10 +50,19 @@ class TanhNetwork(Form):
             self.output_offset + self.output_scale * self.output_bias,
         )
 
-    def _evaluate_chunk(self, features: np.ndarray, outputs: np.ndarray) -> None:
-        # One row of memory per neuron lets tanh and the bias run over long contiguous stretches.
+    @cached_property
+    def _layers(self) -> tuple[np.ndarray, np.ndarray]:
         weights, bias, output_weights, output_bias = self.folded
-        hidden = weights @ features.T
-        hidden += bias[:, None]
-        np.tanh(hidden, out=hidden)
-        np.add(output_weights @ hidden, output_bias[:, None], out=outputs.T)
+        return np.column_stack([weights, bias]), np.column_stack([output_weights, output_bias])
+
+    @property
+    def chunk_rows(self) -> int:
+        return max(2**16 // sum(self.hidden_weights.shape), 1)
+
+    def _evaluate_chunk(self, features: np.ndarray, outputs: np.ndarray) -> None:
+        # Each variable has a row of memory, and a last row of ones lets the products add the biases.
+        first, second = self._layers
+        inputs, hidden = (np.empty((layer.shape[1], len(features))) for layer in (first, second))
+        inputs[:-1], inputs[-1], hidden[-1] = features.T, 1, 1
+        np.tanh(np.matmul(first, inputs, out=hidden[:-1]), out=hidden[:-1])
+        np.matmul(second, hidden, out=outputs.T)

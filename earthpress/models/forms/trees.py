@@ -35,7 +35,6 @@ class TreeEnsemble(Form):
         "gain": "kd",
     }
     integers: ClassVar[tuple[str, ...]] = ("feature", "left", "right", "roots", "tree_output")
-    chunk_rows: ClassVar[int] = 64
 
     feature: np.ndarray
     value: np.ndarray
@@ -88,6 +87,10 @@ class TreeEnsemble(Form):
             children.ravel().astype(np.intp),
             depth,
         )
+
+    @property
+    def chunk_rows(self) -> int:
+        return max(2**15 // len(self.roots), 1)
 
     def _evaluate_chunk(self, features: np.ndarray, outputs: np.ndarray) -> None:
         feature, thresholds, children, depth = self._walk

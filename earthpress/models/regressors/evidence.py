@@ -62,13 +62,10 @@ def train(
         gram = problem.gram(point, slopes)
         curvature = problem.curvature(point, gram, beta)
         root = _inverse_root(curvature, alpha)
-        covariance = root.T @ root
-        determined = np.maximum(1 - alpha * covariance.diagonal(), 0)
-        # With one output the two counts agree, and this one costs nothing.
-        one_output = problem.outputs == 1
-        gamma = (
-            determined.sum(keepdims=True) if one_output else beta * problem.traces(point, gram, covariance)
-        )
+        determined = np.maximum(1 - alpha * np.einsum("ij,ij->j", root, root), 0)
+        gamma = determined.sum(keepdims=True)
+        if problem.outputs > 1:  # only then is the whole covariance needed, to share the count out
+            gamma = beta * problem.traces(point, gram, root.T @ root)
         evidence = _log_evidence(point, alpha, beta, root)
         mse = point.squared_error.sum() / point.residuals.size
         for series, value in zip(history.values(), (iteration, mse, evidence, gamma.sum()), strict=True):
@@ -80,8 +77,15 @@ def train(
         ):
             break
         if is_trained or iteration >= WARM_UP:
-            alpha, beta = _new_alpha(point.weights, determined, groups), _new_beta(point, gamma)
-            curvature = problem.curvature(point, gram, beta)
+            alpha, old_beta, beta = (
+                _new_alpha(point.weights, determined, groups),
+                beta,
+                _new_beta(point, gamma),
+            )
+            if problem.outputs > 1:
+                curvature = problem.curvature(point, gram, beta)
+            else:
+                curvature *= beta / old_beta
         better, damping = _step(problem, point, slopes, curvature, alpha, beta, damping)
         if better is not None:
             point = better
