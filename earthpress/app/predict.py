@@ -1,6 +1,7 @@
 """Predict and export: one case or a table, and the model in every form it can take."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,13 +41,17 @@ def show() -> None:
 
 
 def _predict_case(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> None:
-    model, case = chosen.model, {}
+    model = chosen.model
+    case: dict[str, Any] = {}
     starts, key = workspace().remember((model, "example"), lambda: _example(model)), key_for(model.inputs)
     with form:
         for position, each in side_by_side(enumerate(model.inputs)):
+            text, field = display.label(each.name, each.unit), f"case/{key}/{position}"
+            if each.choices:
+                case[each.name] = st.selectbox(text, each.choices, key=field, **KEPT)
+                continue
             step = 10.0 ** math.floor(math.log10((each.high - each.low) / 5 or 1))
-            text = display.label(each.name, each.unit)
-            case[each.name] = number_field(text, starts[each.name], f"case/{key}/{position}", step)
+            case[each.name] = number_field(text, starts[each.name], field, step)
             meaning = f"{each.meaning[:1].upper()}{each.meaning[1:]}. " if each.meaning else ""
             display.note(f"{meaning}Trained from {each.low:.4g} to {each.high:.4g}.", under_field=True)
     result, warning = predict_case(model, case)
@@ -65,14 +70,9 @@ def _predict_case(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> No
     chosen.show_commands(["predict", chosen.argument, *words])
 
 
-def _example(model: Surrogate) -> dict[str, float]:
-    """Return a case in range to start from: the middle of the ranges, or else one of the model's own rows."""
-    cases = np.array([[(each.low + each.high) / 2 for each in model.inputs]])
-    if model.rows is not None:
-        cases = np.vstack([cases, model.rows.inputs[:50]])
-    rounded = np.array([[float(f"{value:.3g}") for value in row] for row in cases])
-    cases = np.vstack([rounded, cases])
-    return dict(zip(model.input_names, cases[model.in_range(cases).argmax()].tolist(), strict=True))
+def _example(model: Surrogate) -> dict[str, Any]:
+    case = model.example_case()
+    return {each.name: each.show(np.array([case[each.name]])).item(0) for each in model.inputs}
 
 
 def _predict_table(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> None:

@@ -28,8 +28,8 @@ _THRUSTS = {
 def wall_of(solution: Solution) -> Case:
     """Return a solved case's wall, or raise ``InputError`` if no other method models it."""
     given: Case = dict(solution.inputs)
-    if solution.solver == "narrow":
-        raise InputError("No other method here models a narrow backfill whose wall rotates about its top.")
+    if solution.solver in ("narrow", "fela-rotation"):
+        raise InputError("This wall rotates about its top, so the other methods' thrusts do not apply.")
     if solution.solver == "rankine":
         given["delta"] = _rankine_friction(given)
     elif solution.solver == "factors":

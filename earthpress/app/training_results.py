@@ -8,14 +8,10 @@ from earthpress import reports
 from earthpress.app import display
 from earthpress.app.fields import KEPT, key_for, side_by_side
 from earthpress.app.workspace import Trained, workspace
+from earthpress.models.record import SPLIT_WORDS as QUOTED_SPLITS
 from earthpress.models.surrogate import Surrogate
 
-SPLIT_WORDS = {
-    "fresh": "on fresh solver points",
-    "cv": "in cross-validation",
-    "test": "on the test rows",
-    "train": "on the training rows",
-}
+SPLIT_WORDS = QUOTED_SPLITS | {"train": "on the training rows"}
 _METRICS = {"r2": "R²", "rmse": "RMSE", "mape": "Mean error [%]", "max_rel_error": "Worst error [%]"}
 
 

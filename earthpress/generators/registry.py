@@ -13,6 +13,7 @@ _LOCATIONS = {
     "stress-field": ("stress_field.solver", "StressField"),
     "narrow": ("narrow.solver", "Narrow"),
     "fela": ("fela.solver", "Fela"),
+    "fela-rotation": ("fela.solver", "FelaRotation"),
     "factors": ("fela.factors", "Factors"),
 }
 

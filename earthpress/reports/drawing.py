@@ -11,9 +11,10 @@ if TYPE_CHECKING:
 
 # Each view is a module of this package and its function from a solution to a figure.
 _COMMON_VIEWS = {"wall": ("wall_plot", "plot_wall")}
+_LIMIT_VIEWS = {name: ("limit_plots", f"plot_{name}") for name in ("mesh", "mechanism", "stresses")}
 _EXTRA_VIEWS = {
     "stress-field": {"field": ("field_plot", "plot_field")},
-    "fela": {name: ("limit_plots", f"plot_{name}") for name in ("mesh", "mechanism", "stresses")},
+    **dict.fromkeys(("fela", "fela-rotation", "factors"), _LIMIT_VIEWS),
 }
 
 

@@ -62,7 +62,8 @@ def _how_chosen(task: Task, ranked: list[Entry]) -> str:
     if len(ranked) == 1:
         return "It is the only model that was trained."
     if ranked[0].refinement:
-        return "It is the network that was refined towards the study's tolerance."
+        extra = len(ranked[0].extra_rows or ())
+        return f"It was refined towards the study's tolerance, on {extra} more rows than the others."
     where = "in cross-validation inside the training rows"
     if task.check is not None:
         where = f"on {len(task.check)} rows kept apart from fitting and from the test"

@@ -56,6 +56,7 @@ class _Search:
     generator: np.random.Generator
     points: np.ndarray
     added: Rows
+    history: dict[str, list[float]]
     network: Any = None
     rival: Any = None
 
@@ -90,6 +91,10 @@ class _Search:
         self.network = self.recipe.fit(
             self.task.features(rows.inputs), rows.targets, self.task.settings.seed, start
         )
+        self.history = {
+            name: [*self.history[name], *values] for name, values in self.network.history_.items()
+        }
+        self.history["iteration"] = [float(step) for step in range(len(self.history["iteration"]))]
         kept = self.network.form_.hidden_bias
         self.rival = next((s for s in self.network.starts_ if not np.array_equal(s.hidden_bias, kept)), start)
 
@@ -155,7 +160,8 @@ def refine(
     """
     generator = np.random.default_rng([task.settings.seed, 4])
     empty = task.train.take(np.arange(0))
-    search = _Search(task, space, settings, fit.recipe, generator, np.empty((0, space.dimensions)), empty)
+    no_points = np.empty((0, space.dimensions))
+    search = _Search(task, space, settings, fit.recipe, generator, no_points, empty, dict(fit.history))
     goal, hidden = SAFETY * settings.tolerance, fit.form.size("h")
     batch = max((settings.max_solves - solves) // 10, 20)
     search.fit(hidden, fit.form, jobs)
@@ -189,7 +195,9 @@ def refine(
         "solves": solves,
         "rounds": rounds,
     }
-    return Entry(replace(refined, notes=(*refined.notes, *notes)), search.added, record)
+    return Entry(
+        replace(refined, history=search.history, notes=(*refined.notes, *notes)), search.added, record
+    )
 
 
 def verdict(model: Surrogate, fresh: Rows, refined_on: Rows) -> dict[str, Any]:

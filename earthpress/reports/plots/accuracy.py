@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from earthpress.errors import InputError, unknown_name
 from earthpress.models.columns import SPLITS, Input, Target
@@ -220,3 +220,5 @@ def _log_scale(axes: Axes, which: str, values: np.ndarray) -> None:
             axis = axes.xaxis if letter == "x" else axes.yaxis
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             axis.set_minor_locator(NullLocator())
+            if positive.max() < 100 * positive.min():  # under two decades may hold a single power of ten
+                axis.set_major_locator(LogLocator(subs=(1, 3)))
