@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,6 +29,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(NAMES)}")
     missed = []
+    warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"
     for name in parser.parse_args().names or NAMES:
         with staged_progress() as progress:
             result = run(BUNDLED / f"{name}.toml", WORK / name, progress=progress)

@@ -6,7 +6,12 @@ import sys
 from typing import Any
 
 from earthpress.cli.assignments import read_assignments
-from earthpress.cli.table_options import add_table_options, emit_table, read_table_argument
+from earthpress.cli.table_options import (
+    add_table_options,
+    check_table_output,
+    emit_table,
+    read_table_argument,
+)
 from earthpress.cli.text import align, show_value
 from earthpress.errors import InputError
 from earthpress.models.record import SPLIT_WORDS
@@ -31,9 +36,9 @@ def execute(arguments: argparse.Namespace) -> None:
 
         if arguments.json:
             raise InputError("--json prints one case; with --input the result is CSV.")
-        emit_table(
-            predict_table(model, read_table_argument(arguments.input, arguments), values), arguments.out
-        )
+        table = read_table_argument(arguments.input, arguments)
+        check_table_output(arguments, len(table.frame))
+        emit_table(predict_table(model, table, values), arguments.out)
     elif arguments.out is not None:
         raise InputError("--out goes with --input; for one case, use --json and redirect the output.")
     elif not values:
@@ -78,6 +83,8 @@ def _errors(model: Surrogate) -> str:
         figures = [
             f"{label} {measured[key]:.2g} %" for key, label in labels.items() if measured.get(key) is not None
         ]
-        floor = f", of at least {target.error_scale:g}" if target.error_scale else ""
+        floor = (
+            f" (of the value, or of {target.error_scale:g} if that is larger)" if target.error_scale else ""
+        )
         lines.append(f"Error of {target.name} {SPLIT_WORDS[str(split)]}: {', '.join(figures)}{floor}.")
     return "\n".join(lines)

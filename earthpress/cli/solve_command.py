@@ -3,12 +3,16 @@
 import argparse
 import json
 import sys
-from pathlib import Path
 
 from earthpress.cli.assignments import read_assignments
 from earthpress.cli.solver_text import describe_solution, describe_solver
 from earthpress.cli.sweep_options import report_unsolved
-from earthpress.cli.table_options import add_table_options, emit_table, read_table_argument
+from earthpress.cli.table_options import (
+    add_table_options,
+    check_table_output,
+    emit_table,
+    read_table_argument,
+)
 from earthpress.errors import InputError
 from earthpress.generators import Solution, Solver, get_solver, solver_names
 
@@ -95,13 +99,9 @@ def _as_json(solver: Solver, solution: Solution) -> str:
 def _solve_table(solver: Solver, shared: dict[str, str], arguments: argparse.Namespace) -> None:
     from earthpress.cli.progress import progress_bar
     from earthpress.datasets import solve_table
-    from earthpress.datasets.writing import check_destination
 
     table = read_table_argument(arguments.input, arguments)
-    if arguments.out is not None:
-        check_destination(arguments.out, len(table.frame))
-        if Path(arguments.out).resolve() == Path(arguments.input).resolve():
-            raise InputError(f"--out {arguments.out} would overwrite the input table; name another file.")
+    check_table_output(arguments, len(table.frame))
     with progress_bar(f"Solving with {solver.name}") as progress:
         frame = solve_table(solver, table, fixed=shared, jobs=arguments.jobs, progress=progress)
     emit_table(frame, arguments.out)

@@ -29,7 +29,7 @@ def print_summary(result: TrainingResult) -> None:
     _print_table(f"Errors {SPLIT_WORDS[split]}", errors, ["model", "target"], ["test R²"])
     for target in result.best.targets:
         if target.error_scale:
-            print(f"  Errors in % of {target.name} are taken against at least {target.error_scale:g}.")
+            print(f"  Errors in % of {target.name} are of the value, or of {target.error_scale:g} if larger.")
     if outcome := record.refinement:
         measure = "worst error" if outcome["percentile"] == 100 else f"{outcome['percentile']:g}th percentile"
         print(

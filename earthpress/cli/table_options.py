@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from earthpress.errors import InputError
@@ -61,6 +62,16 @@ def read_table_argument(path: PathLike, arguments: argparse.Namespace) -> Table:
     for note in table.notes:
         print(f"Note on {table.source}: {note}", file=sys.stderr)
     return table
+
+
+def check_table_output(arguments: argparse.Namespace, rows: int) -> None:
+    """Refuse an ``--out`` that cannot hold the rows, or that is the ``--input`` table itself."""
+    from earthpress.datasets.writing import check_destination
+
+    if arguments.out is not None:
+        check_destination(arguments.out, rows)
+        if Path(arguments.out).resolve() == Path(arguments.input).resolve():
+            raise InputError(f"--out {arguments.out} would overwrite the input table; name another file.")
 
 
 def emit_table(frame: pd.DataFrame, out: PathLike | None) -> None:

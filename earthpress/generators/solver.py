@@ -40,6 +40,9 @@ class Solver(ABC):
     outputs: tuple[Output, ...]
     stand_ins: tuple[Parameter, ...] = ()
     conversions: Mapping[str, str] = MappingProxyType({})
+    #: Inputs that matter to some outputs alone; a numerical setting matters to none. A surrogate of other
+    #: outputs holds whatever their values are.
+    affects_only: Mapping[str, tuple[str, ...]] = MappingProxyType({})
     #: A case worth showing to a new user.
     example: Mapping[str, Value] = MappingProxyType({})
     #: Rows in one task of a sweep: roughly a second's work or less.

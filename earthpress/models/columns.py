@@ -24,6 +24,8 @@ class Input:
     unit: str = ""
     meaning: str = ""
     choices: tuple[str, ...] = ()
+    #: The heading of its column in the training table, such as "phi [deg]", if that differs from its name.
+    header: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "choices", tuple(self.choices))  # a file gives a list

@@ -54,11 +54,15 @@ class ReadCases(NamedTuple):
 
 def read_cases(model: Surrogate, given: Mapping[str, Any]) -> ReadCases:
     """Read columns, or single values shared by all rows. Only wrong names or lengths raise."""
-    accepted = model.accepted_names
-    for name in given:
+    accepted, cells = model.accepted_names, {}
+    for written, column in given.items():
+        trimmed = str(written).strip()
+        name = written if written in accepted else model.headers.get(trimmed, trimmed)
         if name not in accepted:
-            raise unknown_name("input", name, accepted)
-    cells = {name: as_cells(column) for name, column in given.items()}
+            raise unknown_name("input", written, accepted)
+        if name in cells:
+            raise InputError(f"{name} is given twice, once as {written!r}; give it once.")
+        cells[name] = as_cells(column)
     size = common_length(cells)
     cells = {name: np.broadcast_to(column, size) for name, column in cells.items()}
     errors: dict[int, str] = {}

@@ -94,6 +94,11 @@ class Surrogate:
         return list(dict.fromkeys([*self.input_names, *stand_ins, *self.fixed]))
 
     @property
+    def headers(self) -> dict[str, str]:
+        """The input that each heading of the training table stands for."""
+        return {column.header: column.name for column in self.inputs if column.header}
+
+    @property
     def column_units(self) -> dict[str, str]:
         """The unit of every accepted name and target, empty where it has none or is not known."""
         columns: list[Input | Target] = [*self.inputs, *self.targets]
@@ -115,7 +120,10 @@ class Surrogate:
                 raise InputError(
                     f"Column {cases.columns[cases.columns.duplicated()][0]!r} appears twice; drop one."
                 )
-            given = {name: cases[name].to_numpy() for name in self.accepted_names if name in cases}
+            known = {*self.accepted_names, *self.headers}
+            given = {
+                name: cells.to_numpy() for name, cells in cases.items() if {name, str(name).strip()} & known
+            }
         elif cases is None or isinstance(cases, Mapping | pd.Series):
             given = {} if cases is None else dict(cases)
         else:

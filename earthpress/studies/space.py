@@ -21,7 +21,6 @@ from earthpress.training.refinement import box_points
 from earthpress.training.task import Task
 
 _DRAWS = 4
-_NUMERICAL_OPTIONS = ("method", "slices", "target_gap", "max_elements")
 
 
 def worded_inputs(study: Study) -> dict[str, Input]:
@@ -165,13 +164,9 @@ def _held_constant(space: StudySpace) -> dict[str, Value]:
     for name, parameter in solver.parameters.items():
         formula = solver.conversions.get(name)
         converted = formula is not None and set(expressions.names_in(expressions.parse(formula))) <= given
+        matters = not set(solver.affects_only.get(name, study.targets)).isdisjoint(study.targets)
         if name in study.fixed:
             fixed[name] = parameter.read([study.fixed[name]])[0].item(0)
-        elif (
-            name not in given
-            and not converted
-            and parameter.default is not None
-            and name not in _NUMERICAL_OPTIONS
-        ):
+        elif name not in given and not converted and parameter.default is not None and matters:
             fixed[name] = parameter.default if not parameter.is_number else float(parameter.default)
     return {name: value for name, value in (study.fixed | fixed).items() if name not in space.input_names}

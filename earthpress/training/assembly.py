@@ -44,7 +44,7 @@ def assemble(task: Task, entries: Sequence[Entry], fresh: Rows | None = None) ->
         models[name] = replace(
             model, record=replace(model.record, comparison=comparison, best=best, choice=choice)
         )
-    return TrainingResult(models, best)
+    return TrainingResult(models, best, task.problem.remarks)
 
 
 def _checked(task: Task, entry: Entry) -> Entry:

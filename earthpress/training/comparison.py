@@ -30,7 +30,7 @@ def fit_models(
         limit = f"{request.kind} cannot fit {len(features)} rows (at most {KINDS[request.kind].max_rows})"
         if len(requests) == 1:
             raise InputError(f"{limit}; use bayesian or xgboost.")
-        task = replace(task, problem=task.problem.noting(f"{limit}, so it was left out."))
+        task = replace(task, problem=task.problem.remarking(f"{limit}, so it was left out."))
         requests = [other for other in requests if other != request]
 
     shares = {

@@ -33,6 +33,11 @@ class Problem:
     ranges_declared: bool = False
     #: Every case within the ranges and the declared limits is one that the rows speak for.
     fills_ranges: bool = False
+    #: What the person training should know. Unlike the record's notes, these do not travel with the model.
+    remarks: tuple[str, ...] = ()
+
+    def remarking(self, remark: str) -> "Problem":
+        return replace(self, remarks=(*self.remarks, remark))
 
     def noting(self, *notes: str) -> "Problem":
         return replace(self, record=replace(self.record, notes=[*self.record.notes, *notes]))
@@ -42,7 +47,7 @@ def problem_from_table(
     table: Table, targets: Sequence[str], inputs: Sequence[str] | None = None, drop_missing: bool = False
 ) -> Problem:
     """Pick and check the columns. Without ``inputs``, every other column of numbers is one."""
-    notes: list[str] = []
+    remarks: list[str] = []
     target_names = _distinct([table.find(name) for name in targets], "target")
     if not target_names:
         raise InputError(f"Name a target among the columns: {', '.join(table.frame.columns)}.")
@@ -50,7 +55,7 @@ def problem_from_table(
     if inputs:
         input_names = _distinct([table.find(name) for name in inputs], "input")
     else:
-        input_names = _other_numeric_columns(table, target_names, notes)
+        input_names = _other_numeric_columns(table, target_names, remarks)
     if both := [name for name in input_names if name in target_names]:
         raise InputError(f"Column {both[0]!r} is both a target and an input; it can be only one of them.")
     if len(input_names) > MAX_INPUTS:
@@ -66,27 +71,41 @@ def problem_from_table(
             raise InputError(f"Target {name!r} is constant ({column[0]:g}), so there is nothing to learn.")
         if np.ptp(column) == 0:
             fixed[name] = float(column[0])
-            notes.append(f"Column {name!r} is constant, so the model holds only for {name} = {column[0]:g}.")
+            remarks.append(
+                f"Column {name!r} is constant, so the model holds only for {name} = {column[0]:g}."
+            )
     input_names = [name for name in input_names if np.ptp(columns[name]) > 0]
     if not input_names:
-        raise InputError(" ".join([f"No column of {table.source} can serve as an input.", *notes]))
+        raise InputError(" ".join([f"No column of {table.source} can serve as an input.", *remarks]))
     failed += incomplete
     if failed:
         count = sum(entry["count"] for entry in failed)
-        notes.append(
+        remarks.append(
             f"{count} of {count + len(values)} rows were left out. Most often: {failed[0]['reason']}"
         )
     return Problem(
         tuple(
-            Input(n, float(columns[n].min()), float(columns[n].max()), table.units.get(n, ""))
+            Input(
+                n,
+                float(columns[n].min()),
+                float(columns[n].max()),
+                table.units.get(n, ""),
+                header=_header(table, n),
+            )
             for n in input_names
         ),
         tuple(Target(name, table.units.get(name, "")) for name in target_names),
         np.column_stack([columns[name] for name in input_names]),
         np.column_stack([columns[name] for name in target_names]),
-        Record(source=source_of(table), failed_rows=failed, notes=notes),
+        Record(source=source_of(table), failed_rows=failed),
+        remarks=tuple(remarks),
         fixed={name: value for name, value in fixed.items() if name not in (*input_names, *target_names)},
     )
+
+
+def _header(table: Table, name: str) -> str:
+    written = table.headers.get(name, name).strip()
+    return "" if written in table.frame else written
 
 
 def source_of(table: Table) -> str:
@@ -165,19 +184,19 @@ def _is_text(table: Table, name: str) -> bool:
     return 2 * np.isfinite(read_numbers(cells.to_numpy())).sum() <= len(cells)
 
 
-def _other_numeric_columns(table: Table, targets: list[str], notes: list[str]) -> list[str]:
+def _other_numeric_columns(table: Table, targets: list[str], remarks: list[str]) -> list[str]:
     names = []
     for name in table.frame.columns:
         if name in targets or (name in ("status", "message") and _has_status(table)):
             continue
         if _is_text(table, name):
-            notes.append(f"Column {name!r} holds text or nothing, so it is not an input.")
+            remarks.append(f"Column {name!r} holds text or nothing, so it is not an input.")
         else:
             names.append(name)
     study = table.metadata.get("study") or {}
     swept = study.get("inputs") or [*study.get("ranges", ()), *study.get("tied", ())]
     if swept and (others := [name for name in names if name not in swept]):
-        notes.append(
+        remarks.append(
             f"The inputs include {', '.join(others)}, which the table's study does not take as inputs. "
             "If these are results, name the real inputs with --input."
         )

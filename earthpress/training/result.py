@@ -15,6 +15,7 @@ class TrainingResult:
 
     models: dict[str, Surrogate]
     best_name: str
+    remarks: tuple[str, ...] = ()
     #: Further tables by name: "dataset", "algorithms", "widths" or "retraining".
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     #: What was written, if an output folder was given.
@@ -33,8 +34,9 @@ class TrainingResult:
 
     @property
     def notes(self) -> list[str]:
-        """The reservations about the data and the chosen model, then those about the other models."""
-        return list(dict.fromkeys(note for model in (self.best, *self.others) for note in model.record.notes))
+        """The remarks on the data, then the reservations about the chosen model and about the others."""
+        reservations = [note for model in (self.best, *self.others) for note in model.record.notes]
+        return list(dict.fromkeys([*self.remarks, *reservations]))
 
     @property
     def metrics(self) -> dict[str, Any]:

@@ -94,15 +94,14 @@ def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, P
             f"Train a new model with {name} as an input."
         )
     source = f"{old.name} ({old.record.source or 'unknown origin'}), retrained on {source_of(table)}"
-    record = Record(source=source, failed_rows=failed + incomplete)
-    if left_out := sum(entry["count"] for entry in record.failed_rows):
-        record = replace(
-            record, notes=[f"{left_out} new rows were left out: {record.failed_rows[0]['reason']}"]
-        )
+    # A study's reservations are about its solver, so they hold for as long as its rows are learnt.
+    notes = list(old.record.study.get("notes", ()))
+    record = Record(source=source, failed_rows=failed + incomplete, notes=notes)
     rows = Rows(cases.inputs, values[:, len(given) :], np.zeros(len(values), dtype=np.int32))
-    return rows, Problem(
-        old.inputs, old.targets, rows.inputs, rows.targets, record, old.fixed, old.conversions
-    )
+    problem = Problem(old.inputs, old.targets, rows.inputs, rows.targets, record, old.fixed, old.conversions)
+    if left_out := sum(entry["count"] for entry in record.failed_rows):
+        problem = problem.remarking(f"{left_out} new rows were left out: {record.failed_rows[0]['reason']}")
+    return rows, problem
 
 
 def _inherited(old: Surrogate) -> dict[str, object]:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -43,6 +44,7 @@ def test_a_table_keeps_every_row_in_order_at_full_precision(cli, tmp_path):
     assert frame.in_range.tolist() == [True, False, False]
     assert np.isnan(frame.K_normal[1])
     assert "phi = 'soft'" in frame.message[1]
+    assert cli("predict", "passive", "--input", path, "beta_ratio=0", "--out", path).code == 2
     assert "1 of 3 rows could not be predicted. In row 3" in done.err
 
 
@@ -99,6 +101,9 @@ def test_train_writes_the_promised_files_and_the_papers_tables(cli, tmp_path):
     assert list(errors) == ["train", "test", "overall"]
     assert {"r2", "mse", "rmse", "mape", "si", "max_rel_error"} < set(errors["overall"]["y"])
     assert earthpress.load(out).column_units == {"a": "m", "b": "", "y": "kN"}
+    model, case = earthpress.load(out), {"a [m]": 0.5, "b": 0.5}
+    exported = runpy.run_path(str(model.export("python", tmp_path / "p.py")))["predict"]
+    assert model.predict(pd.DataFrame([case])).y[0] == pytest.approx(exported(**case)["y"], abs=1e-10)
     assert pd.read_csv(out / "algorithms.csv").algorithm.nunique() == 10
     by_width = pd.read_csv(out / "widths.csv").query("split == 'test'").set_index("hidden").rmse
     assert by_width[4] < by_width[1] / 10

@@ -81,3 +81,19 @@ def test_each_built_in_solver_gives_the_same_alone_and_in_a_table(name):
     assert row["status"][0] == "ok"
     defined = {key: value for key, value in alone.items() if value is not None}
     assert {key: row[key][0] for key in defined} == defined
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("hunchback", {"base_width": 3, "wall_unit_weight": 20, "base_friction_ratio": 1}),
+        ("factors", {"height": 2, "unit_weight": 20, "cohesion": 1, "surcharge": 3}),
+    ],
+)
+def test_an_input_changes_only_the_outputs_that_it_is_declared_to_affect(name, changes):
+    solver = get_solver(name)
+    before = solver.solve(**solver.example)
+    for changed, value in changes.items():
+        after = solver.solve(**solver.example | {changed: value})
+        moved = {output for output in before if after[output] != pytest.approx(before[output], rel=1e-9)}
+        assert set() < moved <= set(solver.affects_only[changed])

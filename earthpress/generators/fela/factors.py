@@ -55,6 +55,13 @@ class Factors(RowSolver):
         *_bracketed("thrust_combined", "horizontal thrust with all loads solved together", "kN/m"),
         Output("gap", "the widest of the gaps between bounds", "%"),
     )
+    affects_only = MappingProxyType(
+        dict.fromkeys(
+            ("height", "unit_weight", "cohesion", "surcharge"),
+            tuple(output.name for output in outputs if output.name.startswith(("thrust", "gap"))),
+        )
+        | dict(fela.Fela.affects_only)
+    )
     example = MappingProxyType(
         {"state": "passive", "phi": 30.0, "roughness": 0.5, "height": 5.0, "cohesion": 5.0, "surcharge": 10.0}
     )

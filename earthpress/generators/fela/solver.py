@@ -111,6 +111,7 @@ class Fela(RowSolver):
         Output("thrust", "mean of the two bounds on the horizontal thrust", "kN/m"),
         GAP,
     )
+    affects_only = MappingProxyType({"target_gap": ("gap",), "max_elements": ("gap",)})
     example = MappingProxyType(
         {"state": "passive", "phi": 30.0, "delta": 15.0, "height": 5.0, "cohesion": 5.0, "surcharge": 10.0}
     )

@@ -96,6 +96,13 @@ class Hunchback(Solver):
         Output("slip_angle1", "failure surface from the vertical, above hunch level", "deg"),
         Output("slip_angle2", "failure surface from the vertical, below hunch level", "deg"),
     )
+    affects_only = MappingProxyType(
+        {
+            **dict.fromkeys(("base_width", "wall_unit_weight"), ("fos_sliding", "fos_overturning")),
+            "base_friction_ratio": ("fos_sliding",),
+            "slices": (),
+        }
+    )
     example = MappingProxyType(
         {"height": 6.0, "theta1": 20.0, "theta2": 20.0, "phi": 30.0, "delta_ratio": 0.5}
     )

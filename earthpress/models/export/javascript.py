@@ -5,6 +5,7 @@ import re
 from string import Template
 from typing import Any, ClassVar
 
+from earthpress.models.columns import Input
 from earthpress.models.export import about
 from earthpress.models.export.notation import Code, listed, nested_literal
 from earthpress.models.export.program import Program
@@ -120,6 +121,11 @@ def _literal(value: Any) -> str:
     return json.dumps(value).replace("<", "\\u003c")
 
 
+def _described(column: Input) -> dict[str, Any]:
+    words = {key: getattr(column, key) for key in ("name", "unit", "meaning", "choices")}
+    return words | {"low": float(column.low), "high": float(column.high)}
+
+
 def render(program: Program, stem: str) -> str:
     code, model = _JavaScript(program), program.model
     # An HTML parser looks for "</script" and "<!--" even inside a comment.
@@ -127,7 +133,7 @@ def render(program: Program, stem: str) -> str:
     tables = [f"const {name.upper()} = {nested_literal(table)};" for name, table in program.tables.items()]
     return _SCRIPT.substitute(
         header="\n".join(f"// {line}".rstrip() for line in comments),
-        inputs=listed(_literal(vars(c) | {"low": float(c.low), "high": float(c.high)}) for c in model.inputs),
+        inputs=listed(_literal(_described(c)) for c in model.inputs),
         targets=listed(
             _literal({"name": t.name, "unit": t.unit, "meaning": t.meaning}) for t in model.targets
         ),

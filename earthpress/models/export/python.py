@@ -21,6 +21,7 @@ _MODULE = Template('''\
 $imports
 
 INPUTS = $inputs
+HEADERS = $headers
 RESULTS = $results
 $words
 
@@ -47,7 +48,10 @@ def in_range(**inputs):
     return not _range_problem(_read(inputs))
 
 
-def _read(inputs):
+def _read(given):
+    inputs = {HEADERS.get(name, name): value for name, value in given.items()}
+    if len(inputs) < len(given):
+        raise ValueError("An input is given twice, by its name and by its table heading.")
     for name in inputs:
         if name not in INPUTS:
             raise ValueError(f"Unknown input {name!r}. Choose from: {', '.join(INPUTS)}.")
@@ -174,6 +178,7 @@ def render(program: Program, stem: str) -> str:
         results=listed((repr(result.name) for result in program.results), "(", ")"),
         words=f"WORDS = {words!r}\n" if words else "",
         value="WORDS.get((name, inputs[name]), inputs[name])" if words else "inputs[name]",
+        headers=repr(program.model.headers),
         features=len(program.model.feature_names),
         steps=steps,
         range_steps=range_steps,
