@@ -3,15 +3,22 @@
 import json
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
 
 import earthpress
 from benchmarks.functions import borehole, friedman
-from benchmarks.measure import Figure
+from benchmarks.measure import Figure, best_time
+from earthpress.studies.space import StudySpace
+from earthpress.studies.study import load_study
 from earthpress.training.catalogue import KINDS
 from earthpress.training.metrics import measure
+from earthpress.training.refinement import box_points
 
 NEW_ROWS = 10_000
 
@@ -36,6 +43,33 @@ def coverage() -> Iterator[Figure]:
         for name, model in result.models.items():
             covered = on_new_rows(model, function, noise)["coverage"]
             yield Figure(f"coverage, {function.__name__} with noise {noise}, {name}", covered, "%", 92, 98)
+
+
+def refined_studies() -> Iterator[Figure]:
+    """Time each study as a user runs it, then try its models on new points: evenly drawn, and on edges."""
+    for name in ("hunchback", "passive", "active"):
+        with tempfile.TemporaryDirectory() as folder:
+            command = [sys.executable, "-m", "earthpress", "run", name, "--out", folder]
+            started = time.perf_counter()
+            subprocess.run(command, capture_output=True, check=True)
+            seconds = time.perf_counter() - started
+            models = [earthpress.load(path) for path in (folder, *sorted(Path(folder).glob("models/*.epm")))]
+        yield Figure(f"earthpress run {name}", seconds, "s", at_most=60 if name == "hunchback" else None)
+        best, outcome = models[0], models[0].record.refinement
+        space, generator = StudySpace(load_study(name), best.input_names, jobs=1), np.random.default_rng(99)
+        even, edges = (
+            space.solve(box_points(NEW_ROWS, space.dimensions, share, generator))[1] for share in (0, 1)
+        )
+        worst = max(
+            m["max_rel_error"] for r in (even, edges) for m in measure(best, r.inputs, r.targets).values()
+        )
+        note = f"{outcome['achieved']:.2f} % on its own fresh points"
+        yield Figure(f"{name}: worst error, half of the points on edges", worst, "%", at_most=0.5, note=note)
+        yield Figure(f"{name}: neurons", best.form.size("h"), at_most=40)
+        yield Figure(f"{name}: solves", outcome["solves"], at_most=5000)
+        for model in models[1:]:
+            for target, values in measure(model, even.inputs, even.targets).items():
+                yield Figure(f"coverage, {name}, {model.name}, {target}", values["coverage"], "%", 92, 98)
 
 
 def default_time() -> Iterator[Figure]:
@@ -69,9 +103,9 @@ def _train_alone(rows: int) -> dict:
 
     table, started = borehole(rows, seed=4, noise=0.01), time.process_time()
     result = earthpress.train(table, "y", jobs=1)
-    seconds, started = time.process_time() - started, time.process_time()
-    network = BayesianNetwork(10, 1, 0, max_iter=100).fit(table.drop(columns="y"), table["y"])
-    per_100 = (time.process_time() - started) * 100 / network.n_iter_
+    seconds = time.process_time() - started
+    network = BayesianNetwork(10, 1, 0, max_iter=100)
+    per_100 = best_time(lambda: network.fit(table.drop(columns="y"), table["y"])) * 100 / network.n_iter_
     peak = getattr(psutil.Process().memory_info(), "peak_wset", None)
     if peak is None:
         import resource
@@ -87,7 +121,7 @@ def _train_alone(rows: int) -> dict:
 
 def run() -> Iterator[Figure]:
     warnings.simplefilter("ignore", earthpress.EarthpressWarning)
-    for part in (default_time, noisy_accuracy, coverage, scale):
+    for part in (refined_studies, default_time, noisy_accuracy, coverage, scale):
         yield from part()
 
 

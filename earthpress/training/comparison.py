@@ -1,5 +1,6 @@
 """Fitting the requested models on one split, side by side."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from earthpress.errors import InputError
 from earthpress.training.catalogue import KINDS, Request, Shape
 from earthpress.training.task import Task
-from earthpress.training.tuning import FOLDS, Fit, tune_and_fit
+from earthpress.training.tuning import Fit, tune_and_fit
 
 #: The budget is planned for two cores whatever the machine has, so that results do not depend on it.
 _BUDGET_IN_ALL, _BUDGET_FOR_ONE = 1.6, 0.75
@@ -48,7 +49,9 @@ def fit_models(
     fits = {}
     if progress:
         progress(0, len(requests))
-    with parallel_config(backend="loky", inner_max_num_threads=1):
+    with parallel_config(backend="loky", inner_max_num_threads=1), warnings.catch_warnings():
+        # joblib takes the memory that importing torch needs for a leak, and replaces that worker.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         finished = Parallel(workers, return_as="generator_unordered", batch_size=1)(
             delayed(_labelled)(request, task, features, seconds[request]) for request in longest_first
         )
@@ -60,7 +63,7 @@ def fit_models(
 
 
 def _labelled(request: Request, task: Task, features: np.ndarray, seconds: float) -> tuple[Request, Fit]:
-    # Three folds rank settings well enough, but their residuals would make intervals too wide.
-    folds = FOLDS if task.check is None else 3
-    fit = tune_and_fit(request, features, task.train.targets, task.may_log, task.settings, seconds, folds)
-    return request, fit
+    has_check_rows = task.check is not None
+    return request, tune_and_fit(
+        request, features, task.train.targets, task.may_log, task.settings, seconds, has_check_rows
+    )

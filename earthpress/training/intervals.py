@@ -23,8 +23,8 @@ def half_widths(residuals: np.ndarray) -> np.ndarray:
     return np.sort(np.abs(residuals), axis=0)[rank - 1]
 
 
-def from_training_rows(estimator: Any, cross_validate: Callable[[], np.ndarray]) -> np.ndarray:
-    """Return half widths for a model that has no rows set aside for them.
+def from_training_rows(estimator: Any, cross_validate: Callable[[int], np.ndarray], folds: int) -> np.ndarray:
+    """Return half widths for a model with no rows set aside, given its residuals for a number of folds.
 
     Cross-validated residuals belong to weaker fits and are too large, so a model's own leave-out residuals
     come first. A network's are linearised, and too small once its effective parameters are a good share of
@@ -32,8 +32,19 @@ def from_training_rows(estimator: Any, cross_validate: Callable[[], np.ndarray])
     """
     own = estimator.leave_out_residuals_
     if own is None:
-        return half_widths(cross_validate())
+        return _as_with_more_folds(cross_validate(folds), cross_validate(2), folds)
     doubt = min(2 * getattr(estimator, "effective_parameters_", 0) / own.size, 1)
     if doubt < _NEGLIGIBLE_DOUBT:
         return half_widths(own)
-    return half_widths(own) ** (1 - doubt) * half_widths(cross_validate()) ** doubt
+    return half_widths(own) ** (1 - doubt) * half_widths(cross_validate(folds)) ** doubt
+
+
+def _as_with_more_folds(residuals: np.ndarray, from_halves: np.ndarray, folds: int) -> np.ndarray:
+    """Follow the learning curve, a power law through two sizes, to the size of twice as many folds.
+
+    Going on to the full size would remove all of the bias, and with it the margin against undercovering.
+    """
+    share, next_share = 1 - 1 / folds, 1 - 1 / (2 * folds)
+    errors = [np.abs(values).mean(axis=0) + np.finfo(float).tiny for values in (from_halves, residuals)]
+    rate = np.clip((np.log(errors[0]) - np.log(errors[1])) / np.log(share / 0.5), 0, 1)
+    return half_widths(residuals) * (share / next_share) ** rate

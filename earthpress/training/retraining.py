@@ -19,7 +19,7 @@ from earthpress.training.problem import Problem, complete_rows, solved_rows, sou
 from earthpress.training.result import TrainingResult
 from earthpress.training.settings import TrainingSettings
 from earthpress.training.task import Task, prepare
-from earthpress.training.tuning import FOLDS, MAX_TUNING_ROWS, CrossValidation, Fit, Recipe
+from earthpress.training.tuning import FOLDS, MAX_TUNING_ROWS, Fit, Recipe, residuals_of
 
 
 def retrain_model(
@@ -144,12 +144,14 @@ def _continue(task: Task, old: Surrogate) -> Fit:
     features, targets, seed = task.features(task.train.inputs), task.train.targets, task.settings.seed
     estimator = recipe.fit(features, targets, seed, old.form if warm else None)
 
-    def cross_validate() -> np.ndarray:
+    def cross_validate(folds: int) -> np.ndarray:
         """From scratch, because a warm start has seen the rows that each fold leaves out."""
         some = np.random.default_rng(seed).permutation(len(features))[:MAX_TUNING_ROWS]
-        return CrossValidation(features[some], targets[some], seed, 0, FOLDS).trial(recipe).residuals
+        return residuals_of(recipe, features[some], targets[some], seed, folds)
 
-    widths = np.zeros(len(logs)) if task.check else intervals.from_training_rows(estimator, cross_validate)
+    widths = (
+        np.zeros(len(logs)) if task.check else intervals.from_training_rows(estimator, cross_validate, FOLDS)
+    )
     fit = Fit.of(recipe, estimator, widths, 0.0)
     if not warm:
         return replace(

@@ -142,6 +142,13 @@ class CrossValidation:
         return trial if trial.score < factor * best.score else best
 
 
+def residuals_of(
+    recipe: Recipe, features: np.ndarray, targets: np.ndarray, seed: int, folds: int
+) -> np.ndarray:
+    """Return a recipe's cross-validated residuals, outside any budget."""
+    return CrossValidation(features, targets, seed, 0, folds).trial(recipe).residuals
+
+
 def tune_and_fit(
     request: Request,
     features: np.ndarray,
@@ -149,7 +156,7 @@ def tune_and_fit(
     may_log: tuple[bool, ...],
     settings: TrainingSettings,
     seconds: float,
-    folds: int,
+    has_check_rows: bool,
 ) -> Fit:
     """Search the settings one after another within ``seconds``, then fit the best on all the rows."""
     kind, shape = KINDS[request.kind], Shape.of(features, targets)
@@ -159,6 +166,8 @@ def tune_and_fit(
     first = Recipe(request.kind, _first_options(request, settings, shape), may_log)
     final_cost = kind.estimate(first.options, shape)
     reserve = min(final_cost * (RESTARTS if request.kind == "bayesian" else 1), seconds / 3)
+    # Three folds rank settings well enough, but their residuals would make intervals too wide.
+    folds = 3 if has_check_rows else FOLDS
     validation = CrossValidation(features[rows], targets[rows], settings.seed, seconds - reserve, folds)
 
     best = validation.trial(first)
@@ -176,9 +185,18 @@ def tune_and_fit(
         restarts = settings.restarts or int(np.clip(affordable, best.recipe.options["restarts"], RESTARTS))
         recipe = best.recipe.but({"restarts": restarts})
     estimator = recipe.fit(features, targets, settings.seed)
-    fit = Fit.of(
-        recipe, estimator, intervals.from_training_rows(estimator, lambda: best.residuals), best.score
-    )
+
+    def cross_validate(count: int) -> np.ndarray:
+        return (
+            best.residuals
+            if count == folds
+            else residuals_of(recipe, features[rows], targets[rows], settings.seed, count)
+        )
+
+    widths = np.zeros(shape.targets)  # check rows will size them
+    if not has_check_rows:
+        widths = intervals.from_training_rows(estimator, cross_validate, folds)
+    fit = Fit.of(recipe, estimator, widths, best.score)
     if validation.overran:
         fit = replace(
             fit, notes=(*fit.notes, "The clock ended its tuning, so another run may choose otherwise.")
