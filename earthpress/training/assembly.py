@@ -88,7 +88,7 @@ def _with_small_table_note(task: Task, fresh: Rows | None) -> Task:
 
 
 def _valid_region(task: Task) -> dict[str, Any]:
-    declared = (*task.conditions, *domain.whole_codes(task.problem.inputs))
+    declared = tuple(dict.fromkeys([*task.conditions, *domain.whole_codes(task.problem.inputs)]))
     if task.problem.fills_ranges:
         return {"conditions": declared}
     inputs = task.known.inputs

@@ -7,6 +7,7 @@ import pandas as pd
 
 from earthpress.datasets import Table
 from earthpress.errors import InputError
+from earthpress.expressions import evaluate
 from earthpress.models.columns import Rows
 from earthpress.models.prediction import read_cases
 from earthpress.models.record import Record
@@ -46,7 +47,7 @@ def retrain_model(
     if not rows.split.any():
         raise InputError("The model was fitted to every row of this table, so none is left to test on.")
 
-    settings = settings.model_copy(update=_inherited(old))
+    settings = settings.model_copy(update=_inherited(old, new))
     problem = replace(problem, x=rows.inputs, y=rows.targets).noting(*_notes(old, keep_old_rows))
     task = _keeping_old_ranges(prepare(problem, settings, is_test=rows.split > 0), old, len(kept) > 0)
     result = assemble(task, [Entry(_continue(task, old))])
@@ -104,9 +105,14 @@ def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, P
     return rows, problem
 
 
-def _inherited(old: Surrogate) -> dict[str, object]:
-    scales = {target.name: target.error_scale for target in old.targets if target.error_scale}
-    return {"derived": {formula.name: formula.text for formula in old.derived}, "error_scale": scales}
+def _inherited(old: Surrogate, new: Rows) -> dict[str, object]:
+    """A limit of validity stays unless new rows lie beyond it."""
+    columns = dict(zip(old.input_names, new.inputs.T, strict=True))
+    return {
+        "derived": {formula.name: formula.text for formula in old.derived},
+        "error_scale": {target.name: target.error_scale for target in old.targets if target.error_scale},
+        "valid_where": {c.name: c.text for c in old.conditions if (evaluate(c.tree, columns) >= 0).all()},
+    }
 
 
 def _keeping_old_ranges(task: Task, old: Surrogate, has_old_rows: bool) -> Task:

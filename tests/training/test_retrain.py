@@ -50,6 +50,18 @@ def test_without_the_old_rows_the_old_range_is_given_up():
     assert new.inputs[0].low >= 1
 
 
+@pytest.mark.parametrize("name", ["narrow", "thottoth2024"])
+def test_a_bundled_model_can_be_retrained_and_keeps_its_limits(name):
+    old = earthpress.load(name)
+    cases = old.at_fractions(np.random.default_rng(0).random((200, len(old.inputs))))
+    cases = pd.DataFrame(cases[old.in_range(cases)], columns=old.input_names)
+    result = earthpress.retrain(old, earthpress.solve(old.record.solver or "hunchback", cases))
+    assert old.conditions[0] in result.best.conditions
+    mape = result.tables["retraining"].groupby("model")["mape"].max()
+    # narrow was trained on this solver and must keep its 1 %; the paper's network was not, and must gain.
+    assert mape["new"] < (1 if name == "narrow" else mape["old"] / 2)
+
+
 def test_rows_of_another_problem_are_refused():
     with pytest.raises(InputError, match=r"holds only for g = 9\.81"):
         earthpress.retrain(trained("linear"), table(1, 2, 1).assign(g=1.62))
