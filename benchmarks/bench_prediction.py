@@ -53,6 +53,13 @@ def million_rows() -> Iterator[Figure]:
     error = np.sqrt(np.mean((model.evaluate(test.inputs) - test.targets)[:, 0] ** 2))
     yield Figure("5-5-2 network", ours * 1e9 / ROWS, "ns a row", note=f"RMSE of Ka {error:.4f}")
     yield Figure("against the bare tanh calls", ours / floor, "times", at_most=2.5)
+    whole = weights @ x.T + bias[:, None]
+    yield Figure(
+        "against one tanh call on the whole array",
+        ours / best_time(lambda: np.tanh(whole), 9),
+        "times",
+        at_most=2.5,
+    )
     by_rows = np.ascontiguousarray(x)
     yield Figure(
         "the same from a row-major array",

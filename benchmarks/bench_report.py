@@ -1,5 +1,6 @@
 """The time and size of the HTML report: for the hunchback study, and for large tables with slow models."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ ROWS, INPUTS, TARGETS = 50_000, 36, 6
 
 
 def run() -> Iterator[Figure]:
+    warnings.simplefilter("ignore", earthpress.EarthpressWarning)
     study = earthpress.run("hunchback")
     yield from _measured("hunchback study", study.best, study.others)
 

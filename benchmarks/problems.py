@@ -24,8 +24,8 @@ class Problem(NamedTuple):
         return float(100 * np.sqrt(np.mean(np.square(np.ravel(predicted) - self.new_y))))
 
 
-def _scaled(name: str, x: np.ndarray, y: np.ndarray, rows: int) -> Problem:
-    y = np.log(y) if y.min() > 0 else y
+def _scaled(name: str, x: np.ndarray, y: np.ndarray, rows: int, log: bool = True) -> Problem:
+    y = np.log(y) if log else y
     x = 2 * (x - x[:rows].min(axis=0)) / np.ptp(x[:rows], axis=0) - 1
     y = (y - y[:rows].mean()) / y[:rows].std()
     return Problem(name, x[:rows], y[:rows], x[rows:], y[rows:])
@@ -41,8 +41,9 @@ def study_problem(name: str, rows: int = 400, new_rows: int = 2000) -> Problem:
     study = load_study(name)
     designs = (sample(study.axes, "lhs", rows, seed=1), sample(study.axes, "random", new_rows, seed=2))
     tables = [solve_points(study, points).query("status == 'ok'") for points in designs]
+    log = study.targets[0] not in study.training.error_scale  # such a target reaches zero
     columns = [*study.input_names, study.targets[0]]
     values = np.vstack(
         [t[columns].replace({"active": 0, "passive": 1}).to_numpy(dtype=float) for t in tables]
     )
-    return _scaled(name, values[:, :-1], values[:, -1], len(tables[0]))
+    return _scaled(name, values[:, :-1], values[:, -1], len(tables[0]), log)
