@@ -12,7 +12,7 @@ test: .venv/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 benchmarks: .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(NAMES)

@@ -43,7 +43,7 @@ def test_every_module_belongs_to_a_layer():
     assert {layer_of(path) for path in SOURCES} == set(LAYERS) | TOP
 
 
-@pytest.mark.parametrize("layer", LAYERS)
+@pytest.mark.parametrize("layer", sorted(LAYERS))
 def test_nothing_imports_upward(layer):
     found = {p.name: upward_imports(layer, p.read_text("utf-8")) for p in SOURCES if layer_of(p) == layer}
     assert not {name: imports for name, imports in found.items() if imports}

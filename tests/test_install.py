@@ -13,7 +13,6 @@ import pytest
 from earthpress.studies.predictors import bundled_model_names, load
 
 ROOT = Path(__file__).parents[1]
-pytestmark = pytest.mark.xdist_group("install")
 
 
 class Environment:

@@ -12,10 +12,7 @@ from earthpress.cli.main import main
 from earthpress.studies.study import parse_study
 from earthpress.training.splits import repeats
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning"),
-    pytest.mark.xdist_group("pipeline"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")
 
 COULOMB = """
 solver = "coulomb"
