@@ -72,7 +72,7 @@ def test_the_wheel_runs_the_demo_and_writes_nothing_into_itself(installed):
         path.name for path in (installed.folder / "demo" / "export").iterdir()
     }
     predictors_work(installed)
-    assert "0.36" in installed.run("earthpress", "validate", "shiau2024")
+    assert "3 of 3 checks within tolerance" in installed.run("earthpress", "validate", "shiau2024")
     assert installed.package_files() == before
 
 

@@ -29,7 +29,7 @@ def wall_of(solution: Solution) -> Case:
     """Return a solved case's wall, or raise ``InputError`` if no other method models it."""
     given: Case = dict(solution.inputs)
     if solution.solver in ("narrow", "fela-rotation"):
-        raise InputError("This wall rotates about its top, so the other methods' thrusts do not apply.")
+        raise InputError("No other method here gives the thrust on a wall that rotates about its top.")
     if solution.solver == "rankine":
         given["delta"] = _rankine_friction(given)
     elif solution.solver == "factors":

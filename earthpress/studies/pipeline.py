@@ -42,7 +42,7 @@ def run(
     """
     study = load_study(study)
     worded_inputs(study)
-    requests, refined = _requests(study)
+    requests = _requests(study)
     folder = None if out is None else check_folder(out)
 
     def stage(name: str) -> Callable[[int, int], None] | None:
@@ -54,25 +54,25 @@ def run(
     space = StudySpace(study, study.input_names, jobs, scheduler, stage("Solving calibration points"))
     task = _task(space, dataset)
     task, fits = fit_models(task, requests, jobs, stage("Training"))
-    entries = {request: Entry(fit) for request, fit in fits.items()}
-    tables = {"dataset": dataset}
-    used = task.known
-    if study.refine is not None and refined is not None:
+    wanted = read_requests(study.training.models, study.training.hidden)
+    entries = [Entry(fit) for request, fit in fits.items() if request in wanted]
+    tables, used = {"dataset": dataset}, task.known
+    if study.refine is not None:
         space.progress, earlier = None, len(space.solved)
         solves = len(dataset) + sum(map(len, space.solved))
-        entry = refinement.refine(task, fits[refined], space, study.refine, solves, jobs, stage("Refining"))
-        if refined not in read_requests(study.training.models, study.training.hidden):
-            del entries[refined]
-        entries = {Request("refined"): entry, **entries}
-        used = Rows.join(used, entry.extra_rows or used)
-        if space.solved[earlier:]:
+        refined = refinement.refine(
+            task, fits[requests[0]], space, study.refine, solves, jobs, stage("Refining")
+        )
+        entries.insert(0, refined)
+        if refined.extra_rows:
+            used = Rows.join(used, refined.extra_rows)
             tables["refinement"] = pd.concat(space.solved[earlier:], ignore_index=True)
 
     space.progress = stage("Solving fresh points")
     avoid = np.vstack([task.problem.x, used.inputs])
     fresh = space.draw(task, study.verify.rows, study.verify.edge_share, _FRESH_STREAM, avoid, "fresh")
     task = replace(task, problem=replace(task.problem, fills_ranges=_fills_ranges(task, space, dataset)))
-    result = assemble(task, list(entries.values()), fresh if len(fresh) else None)
+    result = assemble(task, entries, fresh if len(fresh) else None)
     if study.refine is not None:
         result = _with_verdict(result, fresh if len(fresh) else task.test, Rows.join(used, task.test))
     result = replace(result, tables=tables)
@@ -82,15 +82,15 @@ def run(
     return result if folder is None else write_outputs(result, folder, exports=True)
 
 
-def _requests(study: Study) -> tuple[list[Request], Request | None]:
-    """Return the models to fit. Refinement grows its own network, so that one starts narrow."""
+def _requests(study: Study) -> list[Request]:
+    """Return the models to fit. Refinement grows its own network, so that one comes first and starts narrow."""
     requests = read_requests(study.training.models, study.training.hidden)
     if study.refine is None:
-        return requests, None
+        return requests
     if study.training.average_restarts:
         raise InputError("[refine] grows a single network, so remove average_restarts from [training].")
     first = Request("bayesian", min(study.training.hidden or refinement.FIRST_WIDTH, study.refine.max_hidden))
-    return list(dict.fromkeys([first, *(r for r in requests if r != Request("bayesian"))])), first
+    return list(dict.fromkeys([first, *(r for r in requests if r != Request("bayesian"))]))
 
 
 def _task(space: StudySpace, dataset: pd.DataFrame) -> Task:

@@ -105,7 +105,7 @@ def test_a_dry_hunchback_keeps_its_shape_and_reduces_to_rankine():
     assert own_thrusts(plane) == pytest.approx([18 * 36 / 6]) == thrusts_by("rankine", plane)
 
 
-@pytest.mark.parametrize("method", ["hunchback", "narrow"])
+@pytest.mark.parametrize("method", ["hunchback", "narrow", "fela-rotation"])
 def test_suction_and_a_rotating_wall_are_compared_with_nothing(method):
     with pytest.raises(InputError, match="No other method"):
         same_wall.wall_of(get_solver(method).solve(**get_solver(method).example))

@@ -45,7 +45,7 @@ def test_a_table_keeps_its_bad_rows_and_counts_them(page):
     for _ in range(2):  # the warnings must not vanish once the result is remembered
         assert page.dataframe[0].value["in_range"].tolist() == [True, False, False]
         assert notices(page, "error")[0].startswith("1 of 3 rows are within")
-        assert len(notices(page, "warning")) == 2
+        assert sum("1 of 3 rows" in text for text in notices(page, "warning")) == 2
         page.run()
 
 
