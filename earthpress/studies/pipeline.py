@@ -83,7 +83,7 @@ def run(
 
 
 def _requests(study: Study) -> list[Request]:
-    """Return the models to fit. Refinement grows its own network, so that one comes first and starts narrow."""
+    """Return the models to fit. Refinement grows its own network, which comes first and starts narrow."""
     requests = read_requests(study.training.models, study.training.hidden)
     if study.refine is None:
         return requests

@@ -69,9 +69,10 @@ def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, P
     table, failed = solved_rows(table, old.target_names)
     for column in old.inputs:
         if column.choices and column.name in table.frame:
-            cells = table.frame[column.name]
-            codes = pd.Series(column.read(cells.to_numpy()), dtype=object).fillna(cells)
-            table = replace(table, frame=table.frame.assign(**{column.name: codes}))
+            cells = table.frame[column.name].to_numpy(dtype=object)
+            codes = column.read(cells)  # a cell that is no choice stays as it is, to be reported
+            coded = {column.name: np.where(np.isnan(codes), cells, codes)}
+            table = replace(table, frame=table.frame.assign(**coded))
     words = [
         name for name, value in old.fixed.items() if isinstance(value, str | bool) and name in table.frame
     ]
