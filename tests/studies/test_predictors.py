@@ -9,6 +9,7 @@ import pytest
 
 import earthpress
 from earthpress.generators import get_solver
+from earthpress.reports import dependence_figure
 from earthpress.studies.predictors import BUNDLED
 from earthpress.studies.space import StudySpace
 from earthpress.studies.study import load_study
@@ -73,3 +74,8 @@ def test_the_published_network_gives_its_checks_and_meets_table_4():
     predicted = model.predict(table)
     assert predicted.in_range.all()
     assert np.sqrt(np.mean((predicted.Ka - table.Ka) ** 2)) == pytest.approx(0.0091, abs=1e-4)
+
+
+def test_a_choice_is_plotted_by_its_words():
+    axes = dependence_figure(earthpress.load("factors"), ["phi", "state"]).axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["active", "passive"]

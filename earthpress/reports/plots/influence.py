@@ -77,7 +77,13 @@ def plot_sobol(table: pd.DataFrame) -> Figure:
 
 
 def plot_dependence(dependence: Dependence, index: int) -> Figure:
-    return (_plot_curves if len(dependence.axes) == 1 else _plot_surface)(dependence, index)
+    figure = (_plot_curves if len(dependence.axes) == 1 else _plot_surface)(dependence, index)
+    for axis, position in zip(
+        (figure.axes[0].xaxis, figure.axes[0].yaxis), dependence.positions, strict=False
+    ):
+        if words := dependence.model.inputs[position].choices:
+            axis.set_ticks([0, 1], [plain(word) for word in words])
+    return figure
 
 
 def _plot_curves(dependence: Dependence, index: int) -> Figure:
