@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -147,3 +148,23 @@ def describe_cell(name: str, cell: Any, wanted: str = "a finite number") -> str:
     if cell is None or str(cell).strip() in ("", "<NA>") or (isinstance(cell, float) and math.isnan(cell)):
         return f"{name} is empty; give {wanted}."
     return f"{name} = {cell!r} is not valid; give {wanted}."
+
+
+def require_count(name: str, value: Any, least: int = 1) -> None:
+    """Raise ``InputError`` unless a setting is a whole number of at least ``least``."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
+        raise InputError(f"{name} = {value!r} is not valid; give a whole number of at least {least}.")
+
+
+def show_value(value: Any, digits: int = 6) -> str:
+    """Return a number, word or switch as users read it."""
+    if value is None:
+        return "undefined"
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    return value if isinstance(value, str) else f"{value + 0.0:.{digits}g}"  # adding 0.0 turns -0 into 0
+
+
+def with_unit(name: str, unit: str) -> str:
+    """Return ``name [unit]``, or the name alone if there is no unit."""
+    return f"{name} [{unit}]" if unit else name

@@ -19,6 +19,7 @@ import pandas as pd
 import streamlit as st
 
 from earthpress.app.messages import collected_warnings, explain
+from earthpress.parameters import with_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,7 +50,7 @@ def note(text: str, under_field: bool = False) -> None:
 
 def label(name: str, unit: str = "") -> str:
     """Return a widget's label. Anything but plain words goes in a code span, where Markdown is inert."""
-    text = " ".join((f"{name} [{unit}]" if unit else name).split())
+    text = " ".join(with_unit(name, unit).split())
     if _INERT.fullmatch(text):
         return text
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))

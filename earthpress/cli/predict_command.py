@@ -12,10 +12,11 @@ from earthpress.cli.table_options import (
     emit_table,
     read_table_argument,
 )
-from earthpress.cli.text import align, show_value
+from earthpress.cli.text import align
 from earthpress.errors import InputError
 from earthpress.models.record import SPLIT_WORDS
 from earthpress.models.surrogate import Surrogate
+from earthpress.parameters import show_value
 from earthpress.studies.predictors import load
 
 

@@ -1,8 +1,8 @@
 """A solver's declaration and its solutions as readable text."""
 
-from earthpress.cli.text import align, show_value
+from earthpress.cli.text import align
 from earthpress.generators import Solution, Solver
-from earthpress.parameters import Parameter
+from earthpress.parameters import Parameter, show_value
 
 
 def describe_solution(solver: Solver, solution: Solution) -> str:

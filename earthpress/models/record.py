@@ -50,3 +50,11 @@ class Record:
     def honest_split(self) -> str | None:
         """The split whose errors are quoted: the most independent one there is."""
         return next((split for split in SPLIT_WORDS if split in self.errors), None)
+
+    @property
+    def poorly_fitted(self) -> dict[str, float]:
+        """The quoted R² of each target for which it is below one half."""
+        errors = self.errors.get(self.honest_split or "", {})
+        return {
+            name: r2 for name, values in errors.items() if (r2 := values.get("r2")) is not None and r2 < 0.5
+        }

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from earthpress.errors import InputError
 from earthpress.files import PathLike, atomic_path
+from earthpress.parameters import with_unit
 
 #: Okabe and Ito's colour-blind-safe set: blue, vermilion, green, orange, purple, sky blue, yellow, black.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442", "#000000")
@@ -28,7 +29,7 @@ def plain(text: object) -> str:
 
 def axis_label(name: str, unit: str = "") -> str:
     """Return ``name [unit]``, or the name alone, safe to draw."""
-    return plain(f"{name} [{unit}]" if unit else name)
+    return plain(with_unit(name, unit))
 
 
 def check_figure_path(path: PathLike) -> None:

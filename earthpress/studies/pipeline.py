@@ -133,10 +133,8 @@ def _with_verdict(result: TrainingResult, fresh: Rows, known: Rows) -> TrainingR
     if not outcome["met"]:
         notes.append(
             f"Refinement missed its tolerance of {outcome['tolerance']:g} %: the error is "
-            f"{outcome['achieved']:.3g} % "
-            f"on fresh points and {outcome['on_known_rows']:.3g} % on the others. Raise max_solves or "
-            "max_hidden, "
-            "add derived inputs, or narrow the ranges."
+            f"{outcome['achieved']:.3g} % on fresh points and {outcome['on_known_rows']:.3g} % on the "
+            "others. Raise max_solves or max_hidden, add derived inputs, or narrow the ranges."
         )
     model = replace(model, record=replace(model.record, refinement=outcome, notes=notes))
     return replace(result, models=result.models | {model.name: model})

@@ -129,7 +129,7 @@ def dataset_problem(space: StudySpace, dataset: pd.DataFrame) -> Problem:
     record = replace(
         problem.record,
         source=f"study {study.name}",
-        notes=[*study.notes, *problem.record.notes],
+        notes=list(study.notes),
         solver=solver.name,
         solver_version=solver.version,
         study=study.model_dump(mode="json", exclude={"folder"}),

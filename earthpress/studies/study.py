@@ -27,9 +27,9 @@ from earthpress.generators import Solver, get_solver
 from earthpress.generators.own.base import DEFAULT_TIME_LIMIT
 from earthpress.studies import solvers
 from earthpress.studies.mistakes import explain
+from earthpress.studies.predictors import BUNDLED
 from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
 
-BUNDLED = Path(__file__).with_name("bundled")
 MAX_STUDY_BYTES = 1024**2
 
 Seconds = Annotated[float, Field(gt=0, le=30 * 86400)]

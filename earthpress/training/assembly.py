@@ -16,7 +16,6 @@ from earthpress.version import __version__
 
 #: Below this many different rows a 20 % test says little, so errors are cross-validated too.
 SMALL_TABLE = 150
-POOR_FIT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +78,8 @@ def _with_small_table_note(task: Task, fresh: Rows | None) -> Task:
         return task
     note = (
         f"The table is small ({len(task.problem.x)} rows, {len(task.test)} for the test), so the quoted "
-        "errors are "
-        "cross-validated over all rows. They are uncertain, and somewhat flattering because the settings "
-        "were "
-        "chosen on most of the same rows."
+        "errors are cross-validated over all rows. They are uncertain, and somewhat flattering because the "
+        "settings were chosen on most of the same rows."
     )
     return replace(task, problem=task.problem.noting(note))
 
@@ -154,8 +151,7 @@ def _notes(task: Task, fit: Fit, rows: int) -> list[str]:
     if fit.facts.get("weights", 0) > rows * len(targets):
         notes.append(
             f"{fit.name} has {fit.facts['weights']} weights for {', '.join(t.name for t in targets)} but "
-            "only "
-            f"{rows} training rows. Regularisation copes in part; add rows or use fewer hidden neurons."
+            f"only {rows} training rows. Regularisation copes in part; add rows or use fewer hidden neurons."
         )
     if (count := len(task.check or task.train)) < intervals.FEWEST_RESIDUALS:
         notes.append(f"With {count} rows to size them, the intervals may cover less than 95 %.")
@@ -163,10 +159,8 @@ def _notes(task: Task, fit: Fit, rows: int) -> list[str]:
 
 
 def _with_warning_if_poor(model: Surrogate) -> Surrogate:
-    errors = model.record.errors[model.record.honest_split or "test"]
     notes = [
         f"Even the best model explains little of {name} (R² = {r2:.2f} on unseen rows). Do not rely on it."
-        for name, values in errors.items()
-        if (r2 := values["r2"]) is not None and r2 < POOR_FIT
+        for name, r2 in model.record.poorly_fitted.items()
     ]
     return replace(model, record=replace(model.record, notes=[*model.record.notes, *notes]))

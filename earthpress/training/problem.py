@@ -155,8 +155,7 @@ def complete_rows(
             raise InputError(
                 f"Column {name!r} has {empty[name].sum()} missing value(s), the first in row "
                 f"{table.row_numbers[empty[name].to_numpy()][0]} of {table.source}. Fill them in, leave the "
-                "column "
-                "out, or pass --drop-missing to leave such rows out."
+                "column out, or pass --drop-missing to leave such rows out."
             )
         left_out = [{"reason": f"A value is missing, such as {name}.", "count": int(gaps.sum())}]
     table = _keep(table, ~gaps)

@@ -6,6 +6,7 @@ import unicodedata
 from earthpress.models.columns import Input, Target
 from earthpress.models.export.program import Program
 from earthpress.models.surrogate import Surrogate
+from earthpress.parameters import with_unit
 
 INPUTS = "Inputs, with their valid range"
 RESULTS = "Results"
@@ -116,7 +117,7 @@ def header(
 
 
 def _label(name: str, column: Input | Target) -> str:
-    return f"{name} [{column.unit}]" if column.unit else name
+    return with_unit(name, column.unit)
 
 
 def _joined(start: str, meaning: str) -> str:

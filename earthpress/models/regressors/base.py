@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager
 from functools import cache
-from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from earthpress.errors import InputError
 from earthpress.models.forms import Form
+from earthpress.parameters import require_count
 
 
 class FormRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator, ABC):
@@ -70,9 +70,7 @@ class FormRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator, ABC):
 
     def _require_counts(self, *names: str) -> None:
         for name in names:
-            value = getattr(self, name)
-            if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
-                raise InputError(f"{name} = {value!r} is not valid; give a whole number of at least 1.")
+            require_count(name, getattr(self, name))
 
 
 @cache

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from earthpress.errors import InputError
 from earthpress.generators import Solver
 from earthpress.models.surrogate import Surrogate
-from earthpress.parameters import Value
-from earthpress.reports.charts.table import Design, compute_design, value_text
+from earthpress.parameters import Value, show_value
+from earthpress.reports.charts.table import Design, compute_design
 from earthpress.reports.plots.panel import COLOURS, DASHES, label, panel, shortened
 from earthpress.reports.style import plain
 
@@ -49,7 +49,7 @@ def plot_design(design: Design, log: bool = False) -> Figure:
     groups = [(None, frame)] if design.curves is None else frame.groupby(design.curves.name, sort=False)
     for index, (value, curve) in enumerate(groups):
         name = (
-            value_text(value) + (" (no value)" if curve[output.name].isna().all() else "")
+            show_value(value) + (" (no value)" if curve[output.name].isna().all() else "")
             if design.curves
             else ""
         )
@@ -96,7 +96,7 @@ def _notes(design: Design) -> list[str]:
     if design.output.meaning:
         notes.append(f"{design.output.name}: {design.output.meaning}.")
     if design.fixed:
-        values = [f"{shortened(p.name)} = {value_text(value)} {p.unit}".strip() for p, value in design.fixed]
+        values = [f"{shortened(p.name)} = {show_value(value)} {p.unit}".strip() for p, value in design.fixed]
         notes.append(f"Fixed: {', '.join(value.replace(' ', _NO_BREAK) for value in values)}.")
     if f"{design.output.name}_low" in design.frame:
         notes.append("Bands, where wide enough to see, are the model's 95 % interval.")

@@ -15,7 +15,7 @@ from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.generators import Solver
 from earthpress.generators.cases import OK
 from earthpress.models.surrogate import Surrogate
-from earthpress.parameters import Output, Parameter, Value
+from earthpress.parameters import Output, Parameter, Value, show_value
 from earthpress.reports.charts.sources import Source, source_of
 
 MOST_POINTS = 1000
@@ -72,7 +72,7 @@ class Design:
         columns = {}
         for value, curve in self.frame.groupby(self.curves.name, sort=False):
             columns[x] = curve[x].to_numpy()
-            columns[f"{output} at {self.curves.name} = {value_text(value, 15)}"] = curve[output].to_numpy()
+            columns[f"{output} at {self.curves.name} = {show_value(value, 15)}"] = curve[output].to_numpy()
         return pd.DataFrame(columns)
 
 
@@ -152,12 +152,6 @@ def compute_design(
         [(source.input(name), value) for name, value in everything_fixed.items()],
         frame,
     )
-
-
-def value_text(value: Any, digits: int = 6) -> str:
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    return value if isinstance(value, str) else f"{value:.{digits}g}"
 
 
 def _check_roles(source: Source, x: str, curves: str | None, output: str, fixed: dict[str, Value]) -> None:

@@ -6,6 +6,7 @@ from earthpress.models.columns import Input, Target
 from earthpress.models.export import export_bytes, formats_for
 from earthpress.models.forms import Form, TanhNetwork
 from earthpress.models.surrogate import Surrogate
+from earthpress.parameters import with_unit
 from earthpress.reports.page.blocks import Calculator, Listing, Section, Text, listed, precise
 
 # Stored numbers past which a model would swell the page; each prints as about 20 characters.
@@ -49,4 +50,4 @@ def _numbers_in(form: Form) -> int:
 
 
 def _label(column: Input | Target) -> str:
-    return f"{column.name} [{column.unit}]" if column.unit else column.name
+    return with_unit(column.name, column.unit)

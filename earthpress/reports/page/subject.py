@@ -40,10 +40,7 @@ class Subject:
     @property
     def poorly_fitted(self) -> list[str]:
         """The targets whose quoted R² is below one half."""
-        errors = self.model.record.errors.get(self.model.record.honest_split or "", {})
-        return [
-            name for name, metrics in errors.items() if (r2 := metrics.get("r2")) is not None and r2 < 0.5
-        ]
+        return list(self.model.record.poorly_fitted)
 
     @cached_property
     def fits(self) -> list[Fit]:

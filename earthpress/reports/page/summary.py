@@ -8,8 +8,8 @@ import pandas as pd
 from earthpress.models.columns import Target
 from earthpress.models.forms import TanhNetwork, TreeEnsemble
 from earthpress.models.surrogate import Surrogate
+from earthpress.parameters import show_value
 from earthpress.reports.charts.sources import source_of
-from earthpress.reports.charts.table import value_text
 from earthpress.reports.page.blocks import (
     Block,
     Section,
@@ -104,7 +104,7 @@ def where_valid(subject: Subject) -> Section:
     if model.fixed:
         declared = source_of(model).inputs
         limits["Only for"] = ", ".join(
-            f"{name} = {value_text(value)} {declared[name].unit}".strip()
+            f"{name} = {show_value(value)} {declared[name].unit}".strip()
             for name, value in model.fixed.items()
         )
     if model.coverage is not None:

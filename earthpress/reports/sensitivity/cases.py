@@ -1,7 +1,6 @@
 """The cases that sensitivity is averaged over, and evaluation that never leaves the valid range."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
@@ -73,8 +72,3 @@ def position_of(kind: str, name: str, names: list[str]) -> int:
     if name not in names:
         raise unknown_name(kind, name, names)
     return names.index(name)
-
-
-def require_count(name: str, value: int, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-        raise InputError(f"{name} = {value!r} is not valid; give a whole number of at least {least}.")

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from earthpress.errors import InputError
 from earthpress.models.surrogate import Surrogate
+from earthpress.parameters import require_count
 from earthpress.reports.further_rows import Data
 from earthpress.reports.sensitivity.cases import (
     FEWEST_CASES,
@@ -16,7 +17,6 @@ from earthpress.reports.sensitivity.cases import (
     choose_sample,
     evaluate_in_range,
     position_of,
-    require_count,
 )
 
 

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from earthpress.models.surrogate import Surrogate
+from earthpress.parameters import require_count
 from earthpress.reports.further_rows import Data
 from earthpress.reports.sensitivity.cases import (
     FEWEST_CASES,
     Sample,
     choose_sample,
     evaluate_in_range,
-    require_count,
 )
 from earthpress.reports.sensitivity.weights import by_target_and_input
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from earthpress.errors import InputError
 from earthpress.models.surrogate import Surrogate
-from earthpress.reports.sensitivity.cases import require_count
+from earthpress.parameters import require_count
 from earthpress.reports.sensitivity.weights import by_target_and_input
 
 #: Below this share of the box, rejection is too slow and an even spread says little about the data.
