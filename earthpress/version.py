@@ -1,3 +1,3 @@
 """The package's version, read by the build and recorded in every file it writes."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
