@@ -14,12 +14,13 @@ from earthpress.lazy import lazy_attributes
 from earthpress.version import __version__
 
 if TYPE_CHECKING:
+    from earthpress.api.generate import generate
+    from earthpress.api.load import load
+    from earthpress.api.retrain import retrain
+    from earthpress.api.run import run
+    from earthpress.api.solve import solve
+    from earthpress.api.train import train
     from earthpress.models.surrogate import Surrogate
-    from earthpress.studies.generation import generate
-    from earthpress.studies.pipeline import run
-    from earthpress.studies.predictors import load
-    from earthpress.studies.solving import solve
-    from earthpress.studies.tables import retrain, train
     from earthpress.training.settings import TrainingSettings
 else:
     __getattr__ = lazy_attributes(
@@ -27,12 +28,12 @@ else:
         {
             "Surrogate": "models.surrogate",
             "TrainingSettings": "training.settings",
-            "generate": "studies.generation",
-            "load": "studies.predictors",
-            "retrain": "studies.tables",
-            "run": "studies.pipeline",
-            "solve": "studies.solving",
-            "train": "studies.tables",
+            "generate": "api.generate",
+            "load": "api.load",
+            "retrain": "api.retrain",
+            "run": "api.run",
+            "solve": "api.solve",
+            "train": "api.train",
         },
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from earthpress import models
 from earthpress.models import forms
 from earthpress.models.columns import Formula, Input, Target
-from earthpress.models.coverage import Coverage
+from earthpress.models.neighbourhood import Coverage
 from earthpress.models.prediction import predict_columns
 from earthpress.models.record import Record
 from earthpress.models.surrogate import Surrogate, with_derived

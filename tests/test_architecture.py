@@ -6,7 +6,17 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "earthpress"
-BASE = {"errors", "expressions", "files", "lazy", "parameters", "published", "version"}
+BASE = {
+    "errors",
+    "expressions",
+    "files",
+    "assignments",
+    "lazy",
+    "mistakes",
+    "parameters",
+    "published",
+    "version",
+}
 LAYERS = {
     **{name: set() for name in BASE},
     "generators": set(),
@@ -15,6 +25,7 @@ LAYERS = {
     "training": {"generators", "datasets", "models"},
     "reports": {"generators", "datasets", "models", "training"},
     "studies": {"generators", "datasets", "models", "training", "reports"},
+    "api": {"generators", "datasets", "models", "training", "reports", "studies"},
 }
 TOP = {"app", "cli", "__init__", "__main__"}
 SOURCES = sorted(PACKAGE.rglob("*.py"))

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from earthpress.studies.predictors import bundled_model_names, load
+from earthpress.api.load import load
+from earthpress.studies.predictors import bundled_model_names
 
 ROOT = Path(__file__).parents[1]
 

@@ -6,11 +6,11 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
+from earthpress.api.run import run
 from earthpress.cli.stages import staged_progress
 from earthpress.cli.summary import print_summary
 from earthpress.models.model_file import model_bytes
 from earthpress.models.surrogate import Surrogate
-from earthpress.studies.pipeline import run
 from earthpress.studies.predictors import BUNDLED
 
 NAMES = ("hunchback", "passive", "active", "narrow", "factors", "fela-passive", "fela-active")

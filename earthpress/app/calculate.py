@@ -12,7 +12,7 @@ from earthpress.app.workspace import workspace
 from earthpress.errors import EarthpressError, InputError
 from earthpress.generators import Solution, Solver, get_solver, solver_names
 from earthpress.parameters import RATIO_FORMULAS, Parameter
-from earthpress.reports import drawing
+from earthpress.reports.drawings import views as drawing
 
 _FIRST_METHOD = "stress-field"
 #: Shown at once, like the required inputs and those of the solver's example.

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from earthpress.app import display
-from earthpress.cli.assignments import read_assignments
+from earthpress.assignments import read_assignments
 from earthpress.parameters import Parameter, Value
 
 #: Makes a widget keep its value while it is hidden or another page is open.

@@ -67,7 +67,7 @@ def check_table(name: str, rows: int, columns: int) -> None:
 
 def sweep_size(study: Study) -> int:
     """Count a study's points without making them. A point that two blocks share counts twice."""
-    from earthpress.datasets import designs
+    from earthpress.datasets.sweeps import designs
 
     plan = study.sampling
     if not plan.blocks:

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from earthpress import reports
+from earthpress.api.predict import predict_table
 from earthpress.app import display
 from earthpress.app.fields import KEPT, key_for, number_field, side_by_side
 from earthpress.app.model_choice import Chosen, choose_model
@@ -18,7 +19,6 @@ from earthpress.models.export import DEFAULT_STEM, FORMATS, export_bytes, format
 from earthpress.models.model_file import model_bytes
 from earthpress.models.prediction import predict_case
 from earthpress.models.surrogate import Surrogate
-from earthpress.studies.predicting import predict_table
 
 
 def show() -> None:

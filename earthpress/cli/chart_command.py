@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from earthpress.cli.assignments import read_assignments
+from earthpress.api.load import load
+from earthpress.assignments import read_assignments
 from earthpress.cli.progress import progress_bar
 from earthpress.cli.table_options import emit_table
 from earthpress.errors import InputError, unknown_name
 from earthpress.generators import Solver, get_solver, solver_names
 from earthpress.parameters import read_numbers
-from earthpress.studies.predictors import bundled_model_names, load
+from earthpress.studies.predictors import bundled_model_names
 
 if TYPE_CHECKING:
     from earthpress.models import Surrogate
@@ -48,7 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from earthpress.datasets.writing import check_destination
+    from earthpress.datasets.tables.writing import check_destination
     from earthpress.reports.charts.figure import plot_design
     from earthpress.reports.charts.table import compute_design
     from earthpress.reports.style import check_figure_path, save_figure

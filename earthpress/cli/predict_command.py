@@ -5,7 +5,8 @@ import json
 import sys
 from typing import Any
 
-from earthpress.cli.assignments import read_assignments
+from earthpress.api.load import load
+from earthpress.assignments import read_assignments
 from earthpress.cli.table_options import (
     add_table_options,
     check_table_output,
@@ -17,7 +18,6 @@ from earthpress.errors import InputError
 from earthpress.models.record import SPLIT_WORDS
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import show_value
-from earthpress.studies.predictors import load
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     model, values = load(arguments.model), read_assignments(arguments.values)
     if arguments.input is not None:
-        from earthpress.studies.predicting import predict_table
+        from earthpress.api.predict import predict_table
 
         if arguments.json:
             raise InputError("--json prints one case; with --input the result is CSV.")

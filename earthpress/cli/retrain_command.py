@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from earthpress.studies.tables import retrain
+    from earthpress.api.retrain import retrain
 
     result = retrain(
         arguments.model,

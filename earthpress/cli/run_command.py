@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from pathlib import Path
 
-    from earthpress.studies.pipeline import run
+    from earthpress.api.run import run
     from earthpress.studies.study import load_study
 
     study = load_study(arguments.study)

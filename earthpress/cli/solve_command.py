@@ -4,7 +4,7 @@ import argparse
 import json
 import sys
 
-from earthpress.cli.assignments import read_assignments
+from earthpress.assignments import read_assignments
 from earthpress.cli.solver_text import describe_solution, describe_solver
 from earthpress.cli.sweep_options import report_unsolved
 from earthpress.cli.table_options import (
@@ -72,7 +72,8 @@ def _check_options(arguments: argparse.Namespace) -> None:
 def _solve_case(solver: Solver, values: dict[str, str], arguments: argparse.Namespace) -> None:
     view = arguments.view or "wall"
     if arguments.plot is not None:
-        from earthpress.reports import drawing, style
+        from earthpress.reports import style
+        from earthpress.reports.drawings import views as drawing
 
         drawing.check_view(solver.name, view)
         style.check_figure_path(arguments.plot)

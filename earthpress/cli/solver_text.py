@@ -17,7 +17,7 @@ def describe_solution(solver: Solver, solution: Solution) -> str:
 
 def describe_solver(solver: Solver) -> str:
     """Return a solver's inputs with their defaults and ranges, its outputs, and a command to try."""
-    from earthpress.reports.drawing import views
+    from earthpress.reports.drawings.views import views
 
     outputs = [
         ("Result", "Unit", "Meaning"),

@@ -40,9 +40,9 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
 
 def read_table_argument(path: PathLike, arguments: argparse.Namespace) -> Table:
     """Read a table, from standard input if ``path`` is ``-``, and print the reader's notes."""
-    from earthpress.cli.assignments import read_assignments
+    from earthpress.assignments import read_assignments
     from earthpress.datasets import ReadOptions, read_table
-    from earthpress.datasets.limits import MAX_FILE_BYTES
+    from earthpress.datasets.tables.limits import MAX_FILE_BYTES
 
     if malformed := [word for word in arguments.column if "=" not in word]:
         raise InputError(f'Cannot read --column {malformed[0]!r}: write NAME=HEADER, such as "phi=Friction".')
@@ -66,7 +66,7 @@ def read_table_argument(path: PathLike, arguments: argparse.Namespace) -> Table:
 
 def check_table_output(arguments: argparse.Namespace, rows: int) -> None:
     """Refuse an ``--out`` that cannot hold the rows, or that is the ``--input`` table itself."""
-    from earthpress.datasets.writing import check_destination
+    from earthpress.datasets.tables.writing import check_destination
 
     if arguments.out is not None:
         check_destination(arguments.out, rows)
@@ -76,7 +76,7 @@ def check_table_output(arguments: argparse.Namespace, rows: int) -> None:
 
 def emit_table(frame: pd.DataFrame, out: PathLike | None) -> None:
     """Write a frame to ``out``, or print it as CSV if there is none."""
-    from earthpress.datasets.writing import csv_pieces, write_table
+    from earthpress.datasets.tables.writing import csv_pieces, write_table
 
     if out is None:
         sys.stdout.writelines(csv_pieces(frame))

@@ -2,7 +2,7 @@
 
 import argparse
 
-from earthpress.cli.assignments import read_assignments
+from earthpress.assignments import read_assignments
 from earthpress.cli.stages import staged_progress
 from earthpress.cli.summary import print_summary
 from earthpress.cli.table_options import add_table_options, read_table_argument
@@ -60,7 +60,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from pathlib import Path
 
-    from earthpress.studies.tables import train
+    from earthpress.api.train import train
     from earthpress.training.experiments import DEFAULT_WIDTHS
     from earthpress.training.settings import training_settings
 

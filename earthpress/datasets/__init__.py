@@ -5,23 +5,23 @@ from typing import TYPE_CHECKING
 from earthpress.lazy import lazy_attributes
 
 if TYPE_CHECKING:
-    from earthpress.datasets.designs import sample
-    from earthpress.datasets.read_options import ReadOptions
-    from earthpress.datasets.reading import read_table
-    from earthpress.datasets.solving import solve_table
-    from earthpress.datasets.table import Table
-    from earthpress.datasets.writing import csv_text, write_table
+    from earthpress.datasets.sweeps.designs import sample
+    from earthpress.datasets.sweeps.solving import solve_table
+    from earthpress.datasets.tables.read_options import ReadOptions
+    from earthpress.datasets.tables.reading import read_table
+    from earthpress.datasets.tables.table import Table
+    from earthpress.datasets.tables.writing import csv_text, write_table
 else:
     __getattr__ = lazy_attributes(
         __name__,
         {
-            "ReadOptions": "read_options",
-            "Table": "table",
-            "csv_text": "writing",
-            "read_table": "reading",
-            "sample": "designs",
-            "solve_table": "solving",
-            "write_table": "writing",
+            "ReadOptions": "tables.read_options",
+            "Table": "tables.table",
+            "csv_text": "tables.writing",
+            "read_table": "tables.reading",
+            "sample": "sweeps.designs",
+            "solve_table": "sweeps.solving",
+            "write_table": "tables.writing",
         },
     )
 

@@ -16,8 +16,8 @@ import numpy as np
 from earthpress.errors import InputError, ModelFileError
 from earthpress.files import PathLike, write_file
 from earthpress.models.columns import Formula, Input, Rows, Target
-from earthpress.models.coverage import Coverage
 from earthpress.models.forms import FORMS
+from earthpress.models.neighbourhood import Coverage
 from earthpress.models.record import Record
 from earthpress.models.surrogate import Surrogate
 

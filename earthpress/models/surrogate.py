@@ -14,8 +14,8 @@ from earthpress import expressions
 from earthpress.errors import InputError, OutOfRangeWarning
 from earthpress.files import PathLike
 from earthpress.models.columns import Formula, Input, Rows, Target
-from earthpress.models.coverage import Coverage
 from earthpress.models.forms import Form
+from earthpress.models.neighbourhood import Coverage
 from earthpress.models.prediction import predict_case, predict_columns
 from earthpress.models.record import Record
 from earthpress.parameters import RATIO_FORMULAS, Value

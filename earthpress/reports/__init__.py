@@ -7,7 +7,7 @@ from earthpress.lazy import lazy_attributes
 if TYPE_CHECKING:
     from earthpress.reports.charts.figure import design_chart as design_chart
     from earthpress.reports.charts.table import design_table as design_table
-    from earthpress.reports.drawing import draw as draw
+    from earthpress.reports.drawings.views import draw as draw
     from earthpress.reports.page.document import report_html as report_html
     from earthpress.reports.page.document import write_report as write_report
     from earthpress.reports.page.document import write_report_parts as write_report_parts
@@ -29,7 +29,7 @@ _MODULES = {
     "dependence_figure": "plots.influence",
     "design_chart": "charts.figure",
     "design_table": "charts.table",
-    "draw": "drawing",
+    "draw": "drawings.views",
     "garson": "sensitivity.weights",
     "importance_figure": "plots.influence",
     "olden": "sensitivity.weights",

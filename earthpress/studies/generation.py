@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from earthpress import expressions
-from earthpress.datasets.resuming import SweepFile, locked
-from earthpress.datasets.solving import join_results
-from earthpress.datasets.sweep import Progress, Sweep
-from earthpress.datasets.writing import check_destination
+from earthpress.datasets.sweeps.resuming import SweepFile, locked
+from earthpress.datasets.sweeps.solving import join_results
+from earthpress.datasets.sweeps.sweep import Progress, Sweep
+from earthpress.datasets.tables.writing import check_destination
 from earthpress.errors import InputError
 from earthpress.files import PathLike
 from earthpress.generators import Solver

@@ -1,49 +1,44 @@
-"""Running a study: generate, train, refine, verify, report and export."""
+"""Running a study: generate, train, refine and verify."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from earthpress.errors import InputError
-from earthpress.files import PathLike
 from earthpress.models.columns import Rows
 from earthpress.studies.generation import generate
-from earthpress.studies.outputs import check_folder, write_outputs
 from earthpress.studies.space import StudySpace, dataset_problem, with_study_ranges, worded_inputs
-from earthpress.studies.study import Study, load_study
-from earthpress.studies.tables import Stages, warn_of_notes
+from earthpress.studies.study import Study
 from earthpress.training import refinement
 from earthpress.training.assembly import Entry, assemble
 from earthpress.training.catalogue import Request, read_requests
 from earthpress.training.comparison import fit_models
-from earthpress.training.result import TrainingResult
-from earthpress.training.task import Task, prepare
+from earthpress.training.result import Stages, TrainingResult
+from earthpress.training.split_data import Task, prepare
 
 _CALIBRATION_STREAM, _FRESH_STREAM = 5, 6
 
 
-def run(
-    study: Study | PathLike,
-    out: PathLike | None = None,
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    retry_failed: bool = False,
-    progress: Stages | None = None,
-) -> TrainingResult:
-    """Run a study, given as a ``Study``, a TOML file or a bundled name.
-
-    With ``out``, write the dataset, models, metrics, report and exports there; an interrupted sweep resumes.
-    ``jobs``, ``scheduler`` and ``retry_failed`` are those of ``generate``.
-    ``progress`` is called as ``progress(stage, done, total)``.
-    """
-    study = load_study(study)
+def check_trainable(study: Study) -> None:
+    """Refuse a study that could be swept but not learnt, before anything is solved or written."""
     worded_inputs(study)
+    _requests(study)
+
+
+def run_study(
+    study: Study,
+    folder: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    retry_failed: bool,
+    progress: Stages | None,
+) -> TrainingResult:
+    """Sweep, train, refine and verify. The dataset is kept in ``folder``, so that the sweep can resume."""
     requests = _requests(study)
-    folder = None if out is None else check_folder(out)
 
     def stage(name: str) -> Callable[[int, int], None] | None:
         return progress and partial(progress, name)
@@ -75,11 +70,7 @@ def run(
     result = assemble(task, entries, fresh if len(fresh) else None)
     if study.refine is not None:
         result = _with_verdict(result, fresh if len(fresh) else task.test, Rows.join(used, task.test))
-    result = replace(result, tables=tables)
-    warn_of_notes(result)
-    if progress and folder:
-        progress("Writing the report and exports", 0, 1)
-    return result if folder is None else write_outputs(result, folder, exports=True)
+    return replace(result, tables=tables)
 
 
 def _requests(study: Study) -> list[Request]:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from earthpress import expressions
-from earthpress.datasets.axes import Choice, Interval
-from earthpress.datasets.solving import check_fixed
+from earthpress.datasets.sweeps.axes import Choice, Interval
+from earthpress.datasets.sweeps.solving import check_fixed
 from earthpress.errors import InputError, unknown_name
 from earthpress.generators import Solver
 from earthpress.generators.own.command import CommandSolver

@@ -9,16 +9,16 @@ import pandas as pd
 
 from earthpress import expressions
 from earthpress.datasets import Table
-from earthpress.datasets.axes import Choice
+from earthpress.datasets.sweeps.axes import Choice
 from earthpress.errors import InputError
 from earthpress.models.columns import SPLITS, Formula, Input, Rows
 from earthpress.parameters import Value
 from earthpress.studies.generation import solve_points
 from earthpress.studies.study import Study
 from earthpress.training import splits
-from earthpress.training.problem import Problem, problem_from_table
+from earthpress.training.data import Problem, problem_from_table
 from earthpress.training.refinement import box_points
-from earthpress.training.task import Task
+from earthpress.training.split_data import Task
 
 _DRAWS = 4
 

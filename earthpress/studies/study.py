@@ -18,15 +18,15 @@ from pydantic import (
 )
 
 from earthpress import expressions
-from earthpress.datasets import designs
-from earthpress.datasets.axes import Axis, Choice, Interval, read_axis, read_choice
-from earthpress.datasets.reader.encodings import detect_encoding
+from earthpress.datasets.sweeps import designs
+from earthpress.datasets.sweeps.axes import Axis, Choice, Interval, read_axis, read_choice
+from earthpress.datasets.tables.parsing.encodings import detect_encoding
 from earthpress.errors import InputError, unknown_name
 from earthpress.files import PathLike
 from earthpress.generators import Solver, get_solver
 from earthpress.generators.own.base import DEFAULT_TIME_LIMIT
+from earthpress.mistakes import explain
 from earthpress.studies import solvers
-from earthpress.studies.mistakes import explain
 from earthpress.studies.predictors import BUNDLED
 from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
 

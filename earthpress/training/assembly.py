@@ -10,7 +10,7 @@ from earthpress.models.surrogate import Surrogate
 from earthpress.training import domain, intervals, splits
 from earthpress.training.metrics import measure, metrics_by_target, overall_score, selection_scores
 from earthpress.training.result import TrainingResult
-from earthpress.training.task import Task
+from earthpress.training.split_data import Task
 from earthpress.training.tuning import FOLDS, CrossValidation, Fit
 from earthpress.version import __version__
 

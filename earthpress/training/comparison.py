@@ -9,7 +9,7 @@ from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from earthpress.errors import InputError
 from earthpress.training.catalogue import KINDS, Request, Shape
-from earthpress.training.task import Task
+from earthpress.training.split_data import Task
 from earthpress.training.tuning import Fit, tune_and_fit
 
 #: The budget is planned for two cores whatever the machine has, so that results do not depend on it.

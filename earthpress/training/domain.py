@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull, KDTree, QhullError
 
 from earthpress.expressions import quote
 from earthpress.models.columns import Formula, Input
-from earthpress.models.coverage import Coverage
+from earthpress.models.neighbourhood import Coverage
 
 MAX_ANCHORS = 400
 MAX_CUTS = 4

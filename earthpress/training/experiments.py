@@ -15,7 +15,7 @@ from earthpress.models.regressors.bayesian import BayesianNetwork
 from earthpress.models.regressors.classical_network import ALGORITHMS, ClassicalNetwork
 from earthpress.training.metrics import metrics_by_target
 from earthpress.training.settings import MAX_HIDDEN
-from earthpress.training.task import Task
+from earthpress.training.split_data import Task
 from earthpress.training.tuning import RESTARTS, Recipe
 
 DEFAULT_WIDTHS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)

@@ -12,7 +12,7 @@ from earthpress.training import splits
 from earthpress.training.assembly import Entry
 from earthpress.training.metrics import relative_errors
 from earthpress.training.settings import RefineSettings
-from earthpress.training.task import Task
+from earthpress.training.split_data import Task
 from earthpress.training.tuning import Fit, Recipe
 
 FIRST_WIDTH = 12

@@ -1,12 +1,18 @@
 """What training returns."""
 
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from earthpress.errors import EarthpressWarning
 from earthpress.models.surrogate import Surrogate
+
+#: Called as ``progress(stage, done, total)``.
+Stages = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +50,11 @@ class TrainingResult:
         content = {"best": self.best_name, "models": self.best.record.comparison}
         refinement = self.best.record.refinement
         return content | ({"refinement": refinement} if refinement else {})
+
+    def warn_of_notes(self) -> None:
+        """Issue each of the ``notes`` as a warning, on behalf of the verb that made this result."""
+        for note in self.notes:
+            warnings.warn(note, EarthpressWarning, stacklevel=3)
 
     def comparison(self) -> pd.DataFrame:
         """Return the metrics with one row for each model, split and target."""

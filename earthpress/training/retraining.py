@@ -15,11 +15,11 @@ from earthpress.models.surrogate import Surrogate
 from earthpress.training import intervals, splits
 from earthpress.training.assembly import Entry, assemble
 from earthpress.training.catalogue import KINDS
+from earthpress.training.data import Problem, complete_rows, solved_rows, source_of
 from earthpress.training.metrics import measure
-from earthpress.training.problem import Problem, complete_rows, solved_rows, source_of
 from earthpress.training.result import TrainingResult
 from earthpress.training.settings import TrainingSettings
-from earthpress.training.task import Task, prepare
+from earthpress.training.split_data import Task, prepare
 from earthpress.training.tuning import FOLDS, MAX_TUNING_ROWS, Fit, Recipe, residuals_of
 
 

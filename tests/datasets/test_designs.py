@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from earthpress.datasets import sample
-from earthpress.datasets.designs import join_blocks
+from earthpress.datasets.sweeps.designs import join_blocks
 from earthpress.errors import InputError
 
 RANGES = {"phi": (20, 45), "ratio": (-1, 1)}

@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from earthpress.datasets import ReadOptions, limits, read_table
+from earthpress.datasets import ReadOptions, read_table
+from earthpress.datasets.tables import limits
 from earthpress.errors import InputError
 
 WANTED = {"phi": "deg", "delta_ratio": "-", "thrust": "kN/m"}

@@ -8,7 +8,8 @@ import psutil
 import pytest
 from sweep_support import Product, WhereAmI, has_ended, wait_until
 
-from earthpress.datasets import backends, read_table, sample, solve_table, sweep
+from earthpress.datasets import read_table, sample, solve_table
+from earthpress.datasets.sweeps import backends, sweep
 from earthpress.errors import EarthpressWarning, InputError, SolverError
 from earthpress.generators import get_solver
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from earthpress.datasets import csv_text, read_table, write_table
-from earthpress.datasets.writing import check_destination
+from earthpress.datasets.tables.writing import check_destination
 from earthpress.errors import InputError
 
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "'=kept", 'a;=1, "quoted"', "{=1+1}", "two\nlines"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from earthpress.generators import get_solver
-from earthpress.reports.drawing import draw
+from earthpress.reports.drawings.views import draw
 from earthpress.reports.style import axis_label, new_figure, save_figure
 
 LEANING = {"state": "passive", "phi": 35, "delta": 5, "beta": 10, "wall_angle": -10, "kh": 0.1}

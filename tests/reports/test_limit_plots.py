@@ -6,7 +6,7 @@ from matplotlib.quiver import Quiver
 from earthpress.errors import InputError
 from earthpress.generators import get_solver
 from earthpress.generators.fela import bound_moment
-from earthpress.reports.limit_plots import plot_mechanism, plot_mesh, plot_stresses
+from earthpress.reports.drawings.limit_analysis import plot_mechanism, plot_mesh, plot_stresses
 
 FELA = get_solver("fela")
 

@@ -11,7 +11,7 @@ import psutil
 import pytest
 from sweep_support import gated_study, logged_calls, wait_until
 
-from earthpress.datasets import cluster
+from earthpress.datasets.sweeps import cluster
 from earthpress.errors import SolverError
 from earthpress.generators import get_solver
 from earthpress.studies.generation import generate

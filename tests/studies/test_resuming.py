@@ -8,8 +8,10 @@ import sys
 import pytest
 from sweep_support import gated_study, has_ended, logged_calls, wait_until
 
-from earthpress.datasets import read_table, sweep, writing
-from earthpress.datasets.journal import Journal
+from earthpress.datasets import read_table
+from earthpress.datasets.sweeps import sweep
+from earthpress.datasets.sweeps.journal import Journal
+from earthpress.datasets.tables import writing
 from earthpress.errors import EarthpressWarning, InputError
 from earthpress.generators import get_solver
 from earthpress.studies.generation import generate

@@ -9,7 +9,8 @@ import pytest
 import earthpress
 from earthpress import EarthpressWarning, InputError, TrainingSettings
 from earthpress.models.model_file import model_bytes
-from earthpress.training import catalogue, splits, task
+from earthpress.training import catalogue, splits
+from earthpress.training import split_data as task
 from earthpress.training.metrics import measure
 
 pytestmark = pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from earthpress import expressions
-from earthpress.datasets.solving import check_fixed
-from earthpress.datasets.sweep import Progress, Sweep
+from earthpress.datasets.sweeps.solving import check_fixed
+from earthpress.datasets.sweeps.sweep import Progress, Sweep
 from earthpress.errors import InputError, unknown_name
 from earthpress.generators import Solver, get_solver, solver_names
 from earthpress.generators import common_inputs as common

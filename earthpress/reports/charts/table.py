@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from earthpress.datasets.sweep import Progress
+from earthpress.datasets.sweeps.sweep import Progress
 from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.generators import Solver
 from earthpress.generators.cases import OK

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from earthpress.datasets.limits import MAX_SHEET_CELLS, check_bytes, check_shape
-from earthpress.datasets.reader.grid import Grid
-from earthpress.datasets.reader.numbers import looks_like_number
+from earthpress.datasets.tables.limits import MAX_SHEET_CELLS, check_bytes, check_shape
+from earthpress.datasets.tables.parsing.grid import Grid
+from earthpress.datasets.tables.parsing.numbers import looks_like_number
 from earthpress.errors import InputError, unknown_name
 
 _CELL_WITH_CONTENT = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from earthpress.datasets import Table
-from earthpress.datasets.solving import join_results
+from earthpress.datasets.sweeps.solving import join_results
 from earthpress.errors import EarthpressWarning, InputError, OutOfRangeWarning
 from earthpress.models.prediction import predict_columns
 from earthpress.models.surrogate import Surrogate

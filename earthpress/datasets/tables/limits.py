@@ -1,4 +1,4 @@
-"""The largest tables and sweeps that are accepted. Each is checked before the memory is asked for."""
+"""The largest tables that are accepted. Each is checked before the memory is asked for."""
 
 from earthpress.errors import InputError
 
@@ -7,8 +7,6 @@ MAX_ROWS = 10_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 200_000_000
 MAX_SHEET_CELLS = 30_000_000
-MAX_SWEEP_ROWS = 5_000_000
-MAX_SWEPT_COLUMNS = 100
 
 
 def check_bytes(size: int, what: str) -> None:
@@ -32,12 +30,3 @@ def check_shape(rows: int, columns: int, source: str, most_cells: int | None = N
                 f"{source} spans at least {count:,} {noun}; the limit is {limit:,}. "
                 "Split the table, or delete stray cells far from it."
             )
-
-
-def check_sweep(rows: int) -> None:
-    """Refuse a design with too many points."""
-    if rows > MAX_SWEEP_ROWS:
-        raise InputError(
-            f"The design has {rows:,} points; the limit is {MAX_SWEEP_ROWS:,}. Use fewer rows or levels: "
-            "a Sobol design covers many inputs with far fewer points than a grid."
-        )

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 from earthpress.generators import Sketch, Solution, get_solver
 from earthpress.generators.stress_field.field import Field
 from earthpress.generators.wall_problem import ray
+from earthpress.reports.drawings.wall import case_title, draw_section
 from earthpress.reports.style import PALETTE, new_figure
-from earthpress.reports.wall_plot import case_title, draw_section
 
 _EDGE_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.2}
 

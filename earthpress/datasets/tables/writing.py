@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from earthpress.datasets.records import record_path, write_record
+from earthpress.datasets.tables.records import record_path, write_record
 from earthpress.errors import InputError
 from earthpress.files import PathLike, atomic_path
 

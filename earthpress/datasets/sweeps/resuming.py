@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from earthpress.datasets.journal import Journal
-from earthpress.datasets.reading import read_table
-from earthpress.datasets.records import read_record
-from earthpress.datasets.sweep import Sweep
-from earthpress.datasets.writing import write_table
+from earthpress.datasets.sweeps.journal import Journal
+from earthpress.datasets.sweeps.sweep import Sweep
+from earthpress.datasets.tables.reading import read_table
+from earthpress.datasets.tables.records import read_record
+from earthpress.datasets.tables.writing import write_table
 from earthpress.errors import EarthpressWarning, InputError
 from earthpress.parameters import read_numbers
 

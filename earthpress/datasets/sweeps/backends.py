@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from typing import Any
 
-from earthpress.datasets.tasks import Solved, prepare_worker, solve_rows
+from earthpress.datasets.sweeps.tasks import Solved, prepare_worker, solve_rows
 from earthpress.errors import InputError, SolverError
 from earthpress.generators import Solver
 from earthpress.generators.own import OwnSolver
@@ -109,7 +109,7 @@ class Threads(Backend):
 def choose_backend(solver: Solver, jobs: int | None, scheduler: str | None) -> Backend:
     """Return the backend for ``jobs`` local cores (all if ``None`` or -1), or for a Dask scheduler."""
     if scheduler is not None:
-        from earthpress.datasets.cluster import Cluster
+        from earthpress.datasets.sweeps.cluster import Cluster
 
         return Cluster(solver, scheduler)
     check_jobs(jobs)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from earthpress.datasets.headers import is_known_unit, name_key, split_header, tidy, unit_key
-from earthpress.datasets.reader.grid import Grid
-from earthpress.datasets.reader.numbers import looks_like_number
+from earthpress.datasets.tables.headers import is_known_unit, name_key, split_header, tidy, unit_key
+from earthpress.datasets.tables.parsing.grid import Grid
+from earthpress.datasets.tables.parsing.numbers import looks_like_number
 from earthpress.errors import InputError
 
 _SAMPLE_ROWS = 200

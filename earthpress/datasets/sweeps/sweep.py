@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from earthpress.datasets.backends import check_jobs, choose_backend
-from earthpress.datasets.tasks import blank_results, take_rows
+from earthpress.datasets.sweeps.backends import check_jobs, choose_backend
+from earthpress.datasets.sweeps.tasks import blank_results, take_rows
 from earthpress.generators import Solver
 
 Progress = Callable[[int, int], None]

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from earthpress.datasets.read_options import ReadOptions
-from earthpress.datasets.reader.encodings import detect_encoding
-from earthpress.datasets.reader.grid import Grid
-from earthpress.datasets.reader.numbers import looks_like_number
+from earthpress.datasets.tables.parsing.encodings import detect_encoding
+from earthpress.datasets.tables.parsing.grid import Grid
+from earthpress.datasets.tables.parsing.numbers import looks_like_number
+from earthpress.datasets.tables.read_options import ReadOptions
 from earthpress.errors import InputError
 
 _SAMPLE_LINES = 300

@@ -9,7 +9,7 @@ from earthpress.errors import InputError, unknown_name
 from earthpress.models.columns import Formula, Rows
 from earthpress.models.surrogate import with_derived
 from earthpress.training import splits
-from earthpress.training.problem import LARGEST_VALUE, Problem
+from earthpress.training.data import LARGEST_VALUE, Problem
 from earthpress.training.settings import TrainingSettings
 
 FEWEST_ROWS = 8

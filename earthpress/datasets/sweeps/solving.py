@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from earthpress.datasets.headers import name_key, split_header, unused_name
-from earthpress.datasets.sweep import Progress, Sweep
-from earthpress.datasets.table import Table
+from earthpress.datasets.sweeps.sweep import Progress, Sweep
+from earthpress.datasets.tables.headers import name_key, split_header, unused_name
+from earthpress.datasets.tables.table import Table
 from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.expressions import names_in, parse
 from earthpress.generators import Solver, get_solver

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from earthpress.datasets.limits import check_shape
+from earthpress.datasets.tables.limits import check_shape
 
 _BATCH_CELLS = 200_000
 _PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff\x1a"

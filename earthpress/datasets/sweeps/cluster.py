@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from earthpress.datasets.backends import Backend
-from earthpress.datasets.tasks import Solved, blank_results, solve_rows
+from earthpress.datasets.sweeps.backends import Backend
+from earthpress.datasets.sweeps.tasks import Solved, blank_results, solve_rows
 from earthpress.errors import EarthpressError, EarthpressWarning, InputError, SolverError, import_extra
 from earthpress.generators import Solver
 from earthpress.generators.own import OwnSolver

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from earthpress.datasets.headers import (
+from earthpress.datasets.tables.headers import (
     is_known_unit,
     name_key,
     split_header,

@@ -10,7 +10,7 @@ from earthpress.errors import EarthpressWarning
 from earthpress.generators import Solver, get_solver
 
 if TYPE_CHECKING:
-    from earthpress.studies.tables import TableSource
+    from earthpress.datasets.tables.reading import TableSource
 
 
 def solve(solver: str | Solver, table: TableSource | None = None, /, **inputs: Any) -> Any:

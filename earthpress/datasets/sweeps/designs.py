@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from earthpress.datasets.axes import Axis, Choice, Interval, read_axis, read_choice
-from earthpress.datasets.limits import MAX_SWEPT_COLUMNS, check_shape, check_sweep
+from earthpress.datasets.sweeps.axes import Axis, Choice, Interval, read_axis, read_choice
+from earthpress.datasets.sweeps.limits import MAX_SWEPT_COLUMNS, check_sweep
+from earthpress.datasets.tables.limits import check_shape
 from earthpress.errors import InputError, unknown_name
 
 METHODS = ("sobol", "lhs", "random", "grid")

@@ -5,26 +5,36 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from earthpress.datasets.headers import split_header, tidy, unit_key, unused_name
-from earthpress.datasets.limits import check_bytes, check_shape
-from earthpress.datasets.read_options import ReadOptions
-from earthpress.datasets.reader.grid import Grid
-from earthpress.datasets.reader.layout import Layout, find_layout
-from earthpress.datasets.reader.numbers import Readings, settle_marks
-from earthpress.datasets.reader.text_files import text_grid
-from earthpress.datasets.records import Record, read_record
-from earthpress.datasets.table import Table
-from earthpress.datasets.writing import FORMULA_START
+from earthpress.datasets.tables.headers import split_header, tidy, unit_key, unused_name
+from earthpress.datasets.tables.limits import check_bytes, check_shape
+from earthpress.datasets.tables.parsing.grid import Grid
+from earthpress.datasets.tables.parsing.layout import Layout, find_layout
+from earthpress.datasets.tables.parsing.numbers import Readings, settle_marks
+from earthpress.datasets.tables.parsing.text_files import text_grid
+from earthpress.datasets.tables.read_options import ReadOptions
+from earthpress.datasets.tables.records import Record, read_record
+from earthpress.datasets.tables.table import Table
+from earthpress.datasets.tables.writing import FORMULA_START
 from earthpress.errors import InputError
 from earthpress.files import PathLike
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+TableSource: TypeAlias = Table | pd.DataFrame | PathLike
+
+
+def as_table(source: TableSource) -> Table:
+    """Return a frame or a table file as a ``Table``."""
+    if isinstance(source, Table):
+        return source
+    return Table.from_frame(source) if isinstance(source, pd.DataFrame) else read_table(source)
 
 
 def read_table(
@@ -76,7 +86,7 @@ def _from_cells(
     if record:
         options = replace(options, decimal=".", encoding="utf-8", header_row=1)
     if data.startswith(_WORKBOOK_MARKS):
-        from earthpress.datasets.reader.workbooks import workbook_grid
+        from earthpress.datasets.tables.parsing.workbooks import workbook_grid
 
         grid = workbook_grid(data, source, options.sheet, notes)
     else:

@@ -1,0 +1,1 @@
+"""Sampling designs, and solving their points: in tasks, in parallel and resumably."""

@@ -1,0 +1,40 @@
+"""Pictures of one solved case, by name. matplotlib loads only when one is drawn."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from earthpress.errors import unknown_name
+from earthpress.generators import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Each view is a module of this package and its function from a solution to a figure.
+_COMMON_VIEWS = {"wall": ("wall", "plot_wall")}
+_LIMIT_VIEWS = {name: ("limit_analysis", f"plot_{name}") for name in ("mesh", "mechanism", "stresses")}
+_EXTRA_VIEWS = {
+    "stress-field": {"field": ("stress_field", "plot_field")},
+    **dict.fromkeys(("fela", "fela-rotation", "factors"), _LIMIT_VIEWS),
+}
+
+
+def views(solver_name: str) -> list[str]:
+    """Return the names of the views of a built-in solver's solutions, the default first."""
+    return list(_views_of(solver_name))
+
+
+def check_view(solver_name: str, view: str) -> None:
+    """Raise ``InputError`` unless the solver has this view."""
+    if view not in views(solver_name):
+        raise unknown_name(f"{solver_name} view", view, views(solver_name))
+
+
+def draw(solution: Solution, view: str = "wall") -> "Figure":
+    """Draw a solution. The view ``wall`` shows the wall, the ground, the failure surface and the pressure."""
+    check_view(solution.solver, view)
+    module, function = _views_of(solution.solver)[view]
+    return getattr(importlib.import_module(f"earthpress.reports.drawings.{module}"), function)(solution)
+
+
+def _views_of(solver_name: str) -> dict[str, tuple[str, str]]:
+    return _COMMON_VIEWS | _EXTRA_VIEWS.get(solver_name, {})
