@@ -10,28 +10,28 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 from xgboost import XGBRegressor
 
 from benchmarks.measure import Figure
-from benchmarks.problems import Problem, borehole_problem, study_problem
+from benchmarks.problems import BenchmarkData, borehole_problem, study_problem
 from earthpress.models import BayesianNetwork
 
 Predictor = Callable[[np.ndarray], np.ndarray]
 
 
-def network(data: Problem) -> Predictor:
+def network(data: BenchmarkData) -> Predictor:
     return BayesianNetwork(20, 3, 0, per_input_priors=True).fit(data.x, data.y).predict
 
 
-def xgboost(data: Problem) -> Predictor:
+def xgboost(data: BenchmarkData) -> Predictor:
     return (
         XGBRegressor(n_estimators=800, max_depth=4, learning_rate=0.05, n_jobs=1).fit(data.x, data.y).predict
     )
 
 
-def gaussian_process(data: Problem) -> Predictor:
+def gaussian_process(data: BenchmarkData) -> Predictor:
     kernel = ConstantKernel() * RBF(np.ones(data.x.shape[1])) + WhiteKernel(1e-4, (1e-10, 1))
     return GaussianProcessRegressor(kernel).fit(data.x, data.y).predict
 
 
-def kriging(data: Problem) -> Predictor:
+def kriging(data: BenchmarkData) -> Predictor:
     from smt.surrogate_models import KRG
 
     model = KRG(theta0=[0.01], n_start=1, print_global=False, seed=0)
@@ -40,7 +40,7 @@ def kriging(data: Problem) -> Predictor:
     return model.predict_values
 
 
-def problems() -> Iterator[Problem]:
+def problems() -> Iterator[BenchmarkData]:
     yield borehole_problem()
     for name in ("hunchback", "passive", "active", "narrow", "shiau2024"):
         yield study_problem(name)

@@ -14,7 +14,7 @@ from scipy.optimize import least_squares
 from sklearn.neural_network import MLPRegressor
 
 from benchmarks.measure import Figure
-from benchmarks.problems import Problem, borehole_problem, study_problem
+from benchmarks.problems import BenchmarkData, borehole_problem, study_problem
 from earthpress.models import BayesianNetwork
 from earthpress.models.regressors.bayesian import random_starts
 from earthpress.models.regressors.classical_network import dense_jacobian
@@ -23,11 +23,11 @@ from earthpress.models.regressors.tanh_problem import TanhProblem
 HIDDEN, ITERATIONS, SEEDS = 10, 300, range(5)
 
 
-def ours(data: Problem, seed: int, iterations: int = ITERATIONS) -> np.ndarray:
+def ours(data: BenchmarkData, seed: int, iterations: int = ITERATIONS) -> np.ndarray:
     return BayesianNetwork(HIDDEN, 1, seed, max_iter=iterations).fit(data.x, data.y).predict(data.new_x)
 
 
-def scikit_learn(data: Problem, seed: int) -> np.ndarray:
+def scikit_learn(data: BenchmarkData, seed: int) -> np.ndarray:
     # At its default tolerance it stops at once, several times less accurate still.
     options = {"activation": "tanh", "solver": "lbfgs", "max_iter": 2000, "tol": 1e-9}
     return (
@@ -37,11 +37,11 @@ def scikit_learn(data: Problem, seed: int) -> np.ndarray:
     )
 
 
-def _predict(data: Problem, weights: np.ndarray) -> np.ndarray:
+def _predict(data: BenchmarkData, weights: np.ndarray) -> np.ndarray:
     return TanhProblem(data.new_x, np.zeros((len(data.new_x), 1)), HIDDEN).at(weights).residuals
 
 
-def scipy_lm(data: Problem, seed: int) -> np.ndarray:
+def scipy_lm(data: BenchmarkData, seed: int) -> np.ndarray:
     problem = TanhProblem(data.x, data.y[:, None], HIDDEN)
     result = least_squares(
         lambda weights: problem.at(weights).residuals.ravel(),
@@ -54,7 +54,7 @@ def scipy_lm(data: Problem, seed: int) -> np.ndarray:
     return _predict(data, result.x)
 
 
-def torch_lm(data: Problem, seed: int) -> np.ndarray:
+def torch_lm(data: BenchmarkData, seed: int) -> np.ndarray:
     import torch
     import torch_levenberg_marquardt as lm
 
@@ -71,7 +71,7 @@ def torch_lm(data: Problem, seed: int) -> np.ndarray:
     return network(torch.tensor(data.new_x)).detach().numpy()
 
 
-def median_time_and_error(fit: Callable[[Problem, int], np.ndarray], data: Problem) -> np.ndarray:
+def median_time_and_error(fit: Callable[[BenchmarkData, int], np.ndarray], data: BenchmarkData) -> np.ndarray:
     runs = []
     for seed in SEEDS:
         started = time.process_time()

@@ -12,7 +12,7 @@ from earthpress.models import BoostedTrees, Surrogate
 from earthpress.models.columns import Input, Rows, Target
 from earthpress.models.forms import Form, KernelForm
 from earthpress.reports import report_html
-from earthpress.training.domain import coverage_of
+from earthpress.training.domain import neighbourhood_of
 
 ROWS, INPUTS, TARGETS = 50_000, 36, 6
 
@@ -45,7 +45,7 @@ def _table_model(form: Form, cases: np.ndarray, values: np.ndarray) -> Surrogate
         tuple(Input(f"x{index}", 0, 1) for index in range(INPUTS)),
         tuple(Target(f"y{index}") for index in range(TARGETS)),
         form,
-        coverage=coverage_of(cases[:5000]),
+        coverage=neighbourhood_of(cases[:5000]),
         rows=Rows(cases, values, (np.arange(ROWS) % 5 == 0).astype(int)),
     )
 

@@ -16,7 +16,7 @@ from benchmarks.functions import borehole, friedman
 from benchmarks.measure import Figure, best_time
 from earthpress.studies.space import StudySpace
 from earthpress.studies.study import load_study
-from earthpress.training.catalogue import KINDS
+from earthpress.training.catalogue import FAMILIES
 from earthpress.training.metrics import measure
 from earthpress.training.refinement import box_points
 
@@ -39,7 +39,7 @@ def noisy_accuracy() -> Iterator[Figure]:
 
 def coverage() -> Iterator[Figure]:
     for function, noise in ((friedman, 1.0), (borehole, 0.0)):
-        result = earthpress.train(function(1000, seed=2, noise=noise), "y", models=list(KINDS))
+        result = earthpress.train(function(1000, seed=2, noise=noise), "y", models=list(FAMILIES))
         for name, model in result.models.items():
             covered = on_new_rows(model, function, noise)["coverage"]
             yield Figure(f"coverage, {function.__name__} with noise {noise}, {name}", covered, "%", 92, 98)

@@ -10,7 +10,7 @@ from earthpress.studies.generation import solve_points
 from earthpress.studies.study import load_study
 
 
-class Problem(NamedTuple):
+class BenchmarkData(NamedTuple):
     """Inputs in [-1, 1] and one standardised target, the same for every model."""
 
     name: str
@@ -24,19 +24,19 @@ class Problem(NamedTuple):
         return float(100 * np.sqrt(np.mean(np.square(np.ravel(predicted) - self.new_y))))
 
 
-def _scaled(name: str, x: np.ndarray, y: np.ndarray, rows: int, log: bool = True) -> Problem:
+def _scaled(name: str, x: np.ndarray, y: np.ndarray, rows: int, log: bool = True) -> BenchmarkData:
     y = np.log(y) if log else y
     x = 2 * (x - x[:rows].min(axis=0)) / np.ptp(x[:rows], axis=0) - 1
     y = (y - y[:rows].mean()) / y[:rows].std()
-    return Problem(name, x[:rows], y[:rows], x[rows:], y[rows:])
+    return BenchmarkData(name, x[:rows], y[:rows], x[rows:], y[rows:])
 
 
-def borehole_problem(rows: int = 400) -> Problem:
+def borehole_problem(rows: int = 400) -> BenchmarkData:
     table = borehole(rows + 2000, seed=0)
     return _scaled("borehole", table.drop(columns="y").to_numpy(), table["y"].to_numpy(), rows)
 
 
-def study_problem(name: str, rows: int = 400, new_rows: int = 2000) -> Problem:
+def study_problem(name: str, rows: int = 400, new_rows: int = 2000) -> BenchmarkData:
     """Return a bundled study's first target, with no derived inputs."""
     study = load_study(name)
     designs = (sample(study.axes, "lhs", rows, seed=1), sample(study.axes, "random", new_rows, seed=2))

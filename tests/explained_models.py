@@ -11,7 +11,7 @@ from earthpress.expressions import quote
 from earthpress.models import BayesianNetwork, BoostedTrees, Surrogate
 from earthpress.models.columns import SPLITS, Formula, Input, Rows, Target
 from earthpress.models.forms import LinearForm, TanhNetwork
-from earthpress.models.record import Record
+from earthpress.models.record import ModelRecord
 from earthpress.training.metrics import measure
 
 #: Zero where a >= b, and huge elsewhere: any use of a prediction out of range wrecks a result.
@@ -73,7 +73,7 @@ def fitted_pair(input_names=("a", "b"), target_name="y", unit="m"):
             conditions=(Formula("the first input is the larger", " - ".join(map(quote, input_names))),),
             rows=rows,
         )
-        record = Record(
+        record = ModelRecord(
             errors={split: measure(model, rows.of(split).inputs, rows.of(split).targets) for split in SPLITS},
             row_counts={split: len(rows.of(split)) for split in SPLITS},
             history=regressor.history_,

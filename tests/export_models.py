@@ -8,9 +8,9 @@ import numpy as np
 from earthpress import models
 from earthpress.models import forms
 from earthpress.models.columns import Formula, Input, Target
-from earthpress.models.neighbourhood import Coverage
+from earthpress.models.neighbourhood import Neighbourhood
 from earthpress.models.prediction import predict_columns
-from earthpress.models.record import Record
+from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate, with_derived
 
 AWKWARD_NAMES = [
@@ -33,7 +33,7 @@ AWKWARD_NAMES = [
 ]
 AWKWARD_TEXT = " ".join(AWKWARD_NAMES)
 
-RECORD = Record(
+RECORD = ModelRecord(
     source="study wall",
     earthpress_version="1.2.3",
     solver="coulomb",
@@ -85,11 +85,11 @@ def sample(inputs, rows, margin=0.0, seed=0):
     return low + (high - low) * np.random.default_rng(seed).uniform(-margin, 1 + margin, (rows, len(inputs)))
 
 
-def coverage_of(points, radius):
+def neighbourhood_of(points, radius):
     """Anchors in mixed axes, one fewer than the inputs, so that a transposed matrix cannot pass."""
     size = points.shape[1]
     transform = np.random.default_rng(4).normal(size=(size, size - 1)) / points.std(axis=0)[:, None]
-    return Coverage(points.mean(axis=0), transform, (points - points.mean(axis=0)) @ transform, [radius])
+    return Neighbourhood(points.mean(axis=0), transform, (points - points.mean(axis=0)) @ transform, [radius])
 
 
 def wall_data():
@@ -106,7 +106,7 @@ def wall(name, form):
         form,
         derived=WALL_DERIVED,
         conditions=(Formula("the slope is gentle", "sqrt(slope + phi / 50) - 0.2"),),
-        coverage=coverage_of(sample(WALL_INPUTS, 30), 0.6),
+        coverage=neighbourhood_of(sample(WALL_INPUTS, 30), 0.6),
         fixed={"state": "active", "unit_weight": 18.5},
         record=RECORD,
     )
@@ -124,7 +124,7 @@ def _awkward():
         derived=derived,
         conditions=(Formula(AWKWARD_TEXT, "`*/ x` +\n 2"),),
         fixed={AWKWARD_TEXT: AWKWARD_TEXT},
-        record=Record(source=AWKWARD_TEXT, notes=[*AWKWARD_NAMES, "%{", "n" * 3000]),
+        record=ModelRecord(source=AWKWARD_TEXT, notes=[*AWKWARD_NAMES, "%{", "n" * 3000]),
     )
 
 
@@ -133,7 +133,7 @@ def _wide():
     targets = tuple(Target(f"t{n}", log=n == 1, half_width=0.1 if n else None) for n in range(3))
     points = sample(inputs, 300)
     return Surrogate(
-        "wide", inputs, targets, random_network(points, 200, 3), coverage=coverage_of(points, 40)
+        "wide", inputs, targets, random_network(points, 200, 3), coverage=neighbourhood_of(points, 40)
     )
 
 

@@ -8,10 +8,10 @@ from earthpress.api.output_folder import check_folder, write_outputs
 from earthpress.datasets.tables.reading import TableSource, as_table
 from earthpress.files import PathLike
 from earthpress.training import experiments
-from earthpress.training.assembly import Entry, assemble
-from earthpress.training.catalogue import read_requests
+from earthpress.training.assembly import Candidate, assemble
+from earthpress.training.catalogue import requested_models
 from earthpress.training.comparison import fit_models
-from earthpress.training.data import problem_from_table
+from earthpress.training.data import training_data_from
 from earthpress.training.result import Stages, TrainingResult
 from earthpress.training.settings import TrainingSettings, training_settings
 from earthpress.training.split_data import prepare
@@ -63,19 +63,19 @@ def train(
     settings = training_settings(
         **base | {name: value for name, value in overrides.items() if value is not None}
     )
-    requests = read_requests(settings.models, settings.hidden)
-    task = prepare(
-        problem_from_table(as_table(table), _names(targets) or (), _names(inputs), drop_missing), settings
+    requests = requested_models(settings.models, settings.hidden)
+    prepared = prepare(
+        training_data_from(as_table(table), _names(targets) or (), _names(inputs), drop_missing), settings
     )
     if out is not None:
         check_folder(out)
     tables = {}
     if widths := list(compare_widths):
-        tables["widths"] = experiments.compare_widths(task, widths)
+        tables["widths"] = experiments.compare_widths(prepared, widths)
     if compare_algorithms:
-        tables["algorithms"] = experiments.compare_algorithms(task)
-    task, fits = fit_models(task, requests, jobs, progress and partial(progress, "Training"))
-    result = replace(assemble(task, [Entry(fit) for fit in fits.values()]), tables=tables)
+        tables["algorithms"] = experiments.compare_algorithms(prepared)
+    prepared, fits = fit_models(prepared, requests, jobs, progress and partial(progress, "Training"))
+    result = replace(assemble(prepared, [Candidate(fit) for fit in fits.values()]), tables=tables)
     result.warn_of_notes()
     return result if out is None else write_outputs(result, out)
 

@@ -95,10 +95,10 @@ def check_run(study: Study) -> None:
 
 
 def check_training(settings: TrainingSettings) -> None:
-    from earthpress.training.catalogue import read_requests
+    from earthpress.training.catalogue import requested_models
 
     at_most("The number of models", len(settings.models or ()), MODELS)
-    widths = [request.hidden or 0 for request in read_requests(settings.models, settings.hidden)]
+    widths = [request.hidden or 0 for request in requested_models(settings.models, settings.hidden)]
     at_most("The number of hidden neurons", max(settings.hidden or 0, *widths), HIDDEN)
     at_most("The number of restarts", settings.restarts or 0, RESTARTS)
     at_most("The time budget in seconds", settings.time_budget, TIME_BUDGET)

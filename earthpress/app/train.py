@@ -16,7 +16,7 @@ from earthpress.app.uploads import ReadTable
 from earthpress.app.workspace import Trained, workspace
 from earthpress.errors import InputError
 from earthpress.parameters import read_numbers
-from earthpress.training.catalogue import DEFAULT_MODELS, KINDS
+from earthpress.training.catalogue import DEFAULT_MODELS, FAMILIES
 from earthpress.training.settings import TrainingSettings, training_settings
 
 _MODEL_HELP = (
@@ -75,7 +75,7 @@ def _columns_form(
 def _settings_form(key: str, start: TrainingSettings) -> dict[str, Any]:
     """Ask for the settings, and return those that differ from ``start``."""
     models = start.models or DEFAULT_MODELS
-    options = list(dict.fromkeys([*KINDS, *models]))
+    options = list(dict.fromkeys([*FAMILIES, *models]))
     chosen = st.multiselect("Models to compare", options, models, key=f"models/{key}", wrap=True, **KEPT)
     display.note(_MODEL_HELP, under_field=True)
     given: dict[str, Any] = {"models": tuple(chosen)}

@@ -17,8 +17,8 @@ from earthpress.errors import InputError, ModelFileError
 from earthpress.files import PathLike, write_file
 from earthpress.models.columns import Formula, Input, Rows, Target
 from earthpress.models.forms import FORMS
-from earthpress.models.neighbourhood import Coverage
-from earthpress.models.record import Record
+from earthpress.models.neighbourhood import Neighbourhood
+from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate
 
 FORMAT = "earthpress-model"
@@ -159,10 +159,10 @@ def _build(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Surrogate:
     return Surrogate(
         name=manifest["name"],
         form=FORMS[manifest["form"]](**groups["form"]),
-        coverage=Coverage(**groups["coverage"]) if groups["coverage"] else None,
+        coverage=Neighbourhood(**groups["coverage"]) if groups["coverage"] else None,
         rows=Rows(**groups["rows"]) if groups["rows"] else None,
         fixed=manifest["fixed"],
-        record=_typed(Record, manifest["record"]),
+        record=_typed(ModelRecord, manifest["record"]),
         **{key: tuple(_typed(kind, item) for item in manifest[key]) for key, kind in _LISTS.items()},
     )
 

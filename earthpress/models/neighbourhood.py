@@ -9,7 +9,7 @@ from earthpress.models.forms.base import Form
 
 
 @dataclass(frozen=True, eq=False)
-class Coverage(Form):
+class Neighbourhood(Form):
     """The distance from raw inputs to the nearest of some anchor rows, in units of the allowed distance.
 
     A point x is placed at ``(x - offset) @ transform``, where the anchors are stored too.

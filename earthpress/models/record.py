@@ -13,7 +13,7 @@ SPLIT_WORDS = {"fresh": "on fresh solver points", "cv": "in cross-validation", "
 
 
 @dataclass(frozen=True)
-class Record:
+class ModelRecord:
     """Plain JSON data. Any part may be empty."""
 
     #: One line on where the model comes from, such as "study hunchback" or "table piles.csv".

@@ -15,9 +15,9 @@ from earthpress.errors import InputError, OutOfRangeWarning
 from earthpress.files import PathLike
 from earthpress.models.columns import Formula, Input, Rows, Target
 from earthpress.models.forms import Form
-from earthpress.models.neighbourhood import Coverage
+from earthpress.models.neighbourhood import Neighbourhood
 from earthpress.models.prediction import predict_case, predict_columns
-from earthpress.models.record import Record
+from earthpress.models.record import ModelRecord
 from earthpress.parameters import RATIO_FORMULAS, Value
 
 if TYPE_CHECKING:
@@ -40,12 +40,12 @@ class Surrogate:
     derived: tuple[Formula, ...] = ()
     #: Formulas of the raw inputs; each one's name says in words what it requires.
     conditions: tuple[Formula, ...] = ()
-    coverage: Coverage | None = None
+    coverage: Neighbourhood | None = None
     #: Quantities that had one value throughout training, such as a solver's defaults.
     fixed: Mapping[str, Value] = field(default_factory=dict)
     #: Ways to compute an input that was not given from quantities that were.
     conversions: tuple[Formula, ...] = ()
-    record: Record = field(default_factory=Record)
+    record: ModelRecord = field(default_factory=ModelRecord)
     #: The data, or a sample of it (compare ``record.row_counts``), for reports and retraining.
     rows: Rows | None = None
 

@@ -11,14 +11,14 @@ import pandas as pd
 from earthpress.errors import InputError
 from earthpress.models.columns import Rows
 from earthpress.studies.generation import generate
-from earthpress.studies.space import StudySpace, dataset_problem, with_study_ranges, worded_inputs
+from earthpress.studies.space import StudySpace, dataset_training_data, with_study_ranges, worded_inputs
 from earthpress.studies.study import Study
 from earthpress.training import refinement
-from earthpress.training.assembly import Entry, assemble
-from earthpress.training.catalogue import Request, read_requests
+from earthpress.training.assembly import Candidate, assemble
+from earthpress.training.catalogue import RequestedModel, requested_models
 from earthpress.training.comparison import fit_models
 from earthpress.training.result import Stages, TrainingResult
-from earthpress.training.split_data import Task, prepare
+from earthpress.training.split_data import SplitData, prepare
 
 _CALIBRATION_STREAM, _FRESH_STREAM = 5, 6
 
@@ -47,74 +47,74 @@ def run_study(
         study, folder and folder / "dataset.csv", jobs, scheduler, retry_failed, stage("Solving")
     )
     space = StudySpace(study, study.input_names, jobs, scheduler, stage("Solving calibration points"))
-    task = _task(space, dataset)
-    task, fits = fit_models(task, requests, jobs, stage("Training"))
-    wanted = read_requests(study.training.models, study.training.hidden)
-    entries = [Entry(fit) for request, fit in fits.items() if request in wanted]
-    tables, used = {"dataset": dataset}, task.known
+    prepared = _task(space, dataset)
+    prepared, fits = fit_models(prepared, requests, jobs, stage("Training"))
+    wanted = requested_models(study.training.models, study.training.hidden)
+    candidates = [Candidate(fit) for request, fit in fits.items() if request in wanted]
+    tables, used = {"dataset": dataset}, prepared.known
     if study.refine is not None:
         space.progress, earlier = None, len(space.solved)
         solves = len(dataset) + sum(map(len, space.solved))
         refined = refinement.refine(
-            task, fits[requests[0]], space, study.refine, solves, jobs, stage("Refining")
+            prepared, fits[requests[0]], space, study.refine, solves, jobs, stage("Refining")
         )
-        entries.insert(0, refined)
+        candidates.insert(0, refined)
         if refined.extra_rows:
             used = Rows.join(used, refined.extra_rows)
             tables["refinement"] = pd.concat(space.solved[earlier:], ignore_index=True)
 
     space.progress = stage("Solving fresh points")
-    avoid = np.vstack([task.problem.x, used.inputs])
-    fresh = space.draw(task, study.verify.rows, study.verify.edge_share, _FRESH_STREAM, avoid, "fresh")
-    task = replace(task, problem=replace(task.problem, fills_ranges=_fills_ranges(task, space, dataset)))
-    result = assemble(task, entries, fresh if len(fresh) else None)
+    avoid = np.vstack([prepared.data.x, used.inputs])
+    fresh = space.draw(prepared, study.verify.rows, study.verify.edge_share, _FRESH_STREAM, avoid, "fresh")
+    prepared = replace(
+        prepared, data=replace(prepared.data, fills_ranges=_fills_ranges(prepared, space, dataset))
+    )
+    result = assemble(prepared, candidates, fresh if len(fresh) else None)
     if study.refine is not None:
-        result = _with_verdict(result, fresh if len(fresh) else task.test, Rows.join(used, task.test))
+        result = _with_verdict(result, fresh if len(fresh) else prepared.test, Rows.join(used, prepared.test))
     return replace(result, tables=tables)
 
 
-def _requests(study: Study) -> list[Request]:
+def _requests(study: Study) -> list[RequestedModel]:
     """Return the models to fit. Refinement grows its own network, which comes first and starts narrow."""
-    requests = read_requests(study.training.models, study.training.hidden)
+    requests = requested_models(study.training.models, study.training.hidden)
     if study.refine is None:
         return requests
     if study.training.average_restarts:
         raise InputError("[refine] grows a single network, so remove average_restarts from [training].")
-    first = Request("bayesian", min(study.training.hidden or refinement.FIRST_WIDTH, study.refine.max_hidden))
-    return list(dict.fromkeys([first, *(r for r in requests if r != Request("bayesian"))]))
+    first = RequestedModel(
+        "bayesian", min(study.training.hidden or refinement.FIRST_WIDTH, study.refine.max_hidden)
+    )
+    return list(dict.fromkeys([first, *(r for r in requests if r != RequestedModel("bayesian"))]))
 
 
-def _task(space: StudySpace, dataset: pd.DataFrame) -> Task:
+def _task(space: StudySpace, dataset: pd.DataFrame) -> SplitData:
     study = space.study
-    problem = dataset_problem(space, dataset)
-    space.input_names = [column.name for column in problem.inputs]  # without any that turned out constant
-    draft = prepare(problem, study.training)  # mistakes in the settings show before more is solved
+    data = dataset_training_data(space, dataset)
+    space.input_names = [column.name for column in data.inputs]  # without any that turned out constant
+    draft = prepare(data, study.training)  # mistakes in the settings show before more is solved
     # Errors on edges can be many times the usual. At the fresh points' share they alone would set the
     # intervals, which would then be far too wide for a case drawn evenly from the ranges.
     edge_share = study.verify.edge_share / 4
-    check = space.draw(
-        draft, study.verify.calibration_rows, edge_share, _CALIBRATION_STREAM, problem.x, "train"
-    )
+    check = space.draw(draft, study.verify.calibration_rows, edge_share, _CALIBRATION_STREAM, data.x, "train")
     corners = space.inputs_at(refinement.box_points(2000, space.dimensions, 1, np.random.default_rng(0)))
     spanned = (
-        check.inputs
-        if corners is None or len(dataset) > len(problem.x)
-        else np.vstack([check.inputs, corners])
+        check.inputs if corners is None or len(dataset) > len(data.x) else np.vstack([check.inputs, corners])
     )
-    task = prepare(with_study_ranges(problem, study, spanned), study.training, check)
-    if study.refine is not None and any(task.may_log):
+    prepared = prepare(with_study_ranges(data, study, spanned), study.training, check)
+    if study.refine is not None and any(prepared.may_log):
         # A relative tolerance is an absolute one in logarithms, which is what least squares works on.
-        task = replace(task, settings=task.settings.model_copy(update={"log_targets": True}))
-    return task
+        prepared = replace(prepared, settings=prepared.settings.model_copy(update={"log_targets": True}))
+    return prepared
 
 
-def _fills_ranges(task: Task, space: StudySpace, dataset: pd.DataFrame) -> bool:
+def _fills_ranges(prepared: SplitData, space: StudySpace, dataset: pd.DataFrame) -> bool:
     """Whether the ranges and ``valid_where`` say exactly where the solver was sampled and answers."""
-    if set(space.input_names) != set(space.study.axes) and not task.conditions:
+    if set(space.input_names) != set(space.study.axes) and not prepared.conditions:
         return False
     solved = pd.concat([space.with_inputs(dataset), *space.solved])
     refused = solved.loc[solved["status"] != "ok", space.input_names].to_numpy(dtype=float)
-    return bool(task.allows(refused).sum() <= 0.005 * len(solved))
+    return bool(prepared.allows(refused).sum() <= 0.005 * len(solved))
 
 
 def _with_verdict(result: TrainingResult, fresh: Rows, known: Rows) -> TrainingResult:

@@ -7,7 +7,7 @@ import numpy as np
 
 from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.forms import TanhNetwork
-from earthpress.models.record import Record
+from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate
 
 _WEIGHTS = Path(__file__).parents[1] / "published" / "thottoth2024_network.json"
@@ -54,7 +54,7 @@ def thottoth2024() -> Surrogate:
         }
         for split, by_target in _TABLE_5.items()
     }
-    record = Record(
+    record = ModelRecord(
         source="Thottoth and Khatri (2024), Tables 2, 5 and 6",
         regressor="bayesian",
         settings={"hidden": form.size("h")},

@@ -16,9 +16,9 @@ from earthpress.parameters import Value
 from earthpress.studies.generation import solve_points
 from earthpress.studies.study import Study
 from earthpress.training import splits
-from earthpress.training.data import Problem, problem_from_table
+from earthpress.training.data import TrainingData, training_data_from
 from earthpress.training.refinement import box_points
-from earthpress.training.split_data import Task
+from earthpress.training.split_data import SplitData
 
 _DRAWS = 4
 
@@ -70,7 +70,7 @@ class StudySpace:
         return frame[self.input_names].to_numpy(dtype=float) if set(self.input_names) <= set(frame) else None
 
     def draw(
-        self, task: Task, count: int, edge_share: float, stream: int, avoid: np.ndarray, split: str
+        self, prepared: SplitData, count: int, edge_share: float, stream: int, avoid: np.ndarray, split: str
     ) -> Rows:
         """Solve up to ``count`` valid points, drawing again for any without an answer or in ``avoid``."""
         generator = np.random.default_rng([self.study.sampling.seed, self.study.training.seed, stream])
@@ -78,7 +78,7 @@ class StudySpace:
 
         def wanted(inputs: np.ndarray) -> np.ndarray:
             new = splits.unseen(inputs, avoid)
-            return new[task.allows(inputs[new])]
+            return new[prepared.allows(inputs[new])]
 
         for _ in range(_DRAWS):
             points = box_points(count - sum(map(len, parts)), self.dimensions, edge_share, generator)
@@ -116,18 +116,18 @@ class StudySpace:
         }
 
 
-def dataset_problem(space: StudySpace, dataset: pd.DataFrame) -> Problem:
+def dataset_training_data(space: StudySpace, dataset: pd.DataFrame) -> TrainingData:
     """Return what the study's dataset asks to be learnt, with the solver's units and meanings."""
     study, solver = space.study, space.solver
     table = replace(
         Table.from_frame(space.with_inputs(dataset)), units=study.column_units(), source="the dataset"
     )
-    problem = problem_from_table(table, study.targets, study.input_names)
+    data = training_data_from(table, study.targets, study.input_names)
     meanings = {output.name: output.meaning for output in solver.outputs}
     meanings |= {name: parameter.meaning for name, parameter in solver.parameters.items()} | study.meanings
-    names = [column.name for column in problem.inputs]
+    names = [column.name for column in data.inputs]
     record = replace(
-        problem.record,
+        data.record,
         source=f"study {study.name}",
         notes=list(study.notes),
         solver=solver.name,
@@ -135,25 +135,25 @@ def dataset_problem(space: StudySpace, dataset: pd.DataFrame) -> Problem:
         study=study.model_dump(mode="json", exclude={"folder"}),
     )
     return replace(
-        problem,
+        data,
         inputs=tuple(
-            space.worded.get(c.name) or replace(c, meaning=meanings.get(c.name, "")) for c in problem.inputs
+            space.worded.get(c.name) or replace(c, meaning=meanings.get(c.name, "")) for c in data.inputs
         ),
-        targets=tuple(replace(target, meaning=meanings.get(target.name, "")) for target in problem.targets),
+        targets=tuple(replace(target, meaning=meanings.get(target.name, "")) for target in data.targets),
         record=record,
-        fixed={**_held_constant(space), **problem.fixed},
+        fixed={**_held_constant(space), **data.fixed},
         conversions=tuple(Formula(name, text) for name, text in solver.conversions.items() if name in names),
     )
 
 
-def with_study_ranges(problem: Problem, study: Study, solved: np.ndarray) -> Problem:
+def with_study_ranges(data: TrainingData, study: Study, solved: np.ndarray) -> TrainingData:
     """Give swept inputs their declared ranges, and the others the ranges that all solved rows span."""
     inputs = []
-    for column, values in zip(problem.inputs, np.vstack([problem.x, solved]).T, strict=True):
+    for column, values in zip(data.inputs, np.vstack([data.x, solved]).T, strict=True):
         if column.name in study.axes and not column.choices:
             values = np.r_[values, study.axes[column.name].at(np.array([0.0, 1.0]))]
         inputs.append(replace(column, low=float(values.min()), high=float(values.max())))
-    return replace(problem, inputs=tuple(inputs), ranges_declared=True)
+    return replace(data, inputs=tuple(inputs), ranges_declared=True)
 
 
 def _held_constant(space: StudySpace) -> dict[str, Value]:

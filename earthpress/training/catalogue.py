@@ -31,7 +31,7 @@ class Shape(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kind:
+class RegressorFamily:
     """``choices`` lists alternatives to the estimator's defaults, one stage of the search at a time."""
 
     estimator: str
@@ -80,9 +80,9 @@ def _leaves(*sizes: int) -> list[Options]:
 
 _TORCH_CHOICES = ([{"weight_decay": 0.3}], [{"hidden": 64}])
 
-KINDS = {
-    "bayesian": Kind("BayesianNetwork", _network_cost, 7),
-    "xgboost": Kind(
+FAMILIES = {
+    "bayesian": RegressorFamily("BayesianNetwork", _network_cost, 7),
+    "xgboost": RegressorFamily(
         "BoostedTrees",
         _boosting_cost,
         3,
@@ -92,19 +92,19 @@ KINDS = {
             [{"max_depth": 2}],
         ),
     ),
-    "tree": Kind("DecisionTree", _tree_cost, 0.2, (_leaves(2, 5, 10, 25),)),
-    "forest": Kind(
+    "tree": RegressorFamily("DecisionTree", _tree_cost, 0.2, (_leaves(2, 5, 10, 25),)),
+    "forest": RegressorFamily(
         "RandomForest",
         lambda options, shape: options["trees"] * _tree_cost(options, shape),
         1.2,
         ([{"max_features": 0.5}], _leaves(5)),
     ),
-    "gp": Kind("GaussianProcess", _process_cost, 1.5, max_rows=gaussian_process.MAX_ROWS),
-    "linear": Kind(
+    "gp": RegressorFamily("GaussianProcess", _process_cost, 1.5, max_rows=gaussian_process.MAX_ROWS),
+    "linear": RegressorFamily(
         "LinearModel", lambda _, shape: 1e-7 * shape.rows * shape.features, 0.1, ([{"penalty": 1.0}],)
     ),
-    "fnn": Kind("FeedForward", lambda options, _: 5e-4 * options["steps"], 3, _TORCH_CHOICES),
-    "lstm": Kind(
+    "fnn": RegressorFamily("FeedForward", lambda options, _: 5e-4 * options["steps"], 3, _TORCH_CHOICES),
+    "lstm": RegressorFamily(
         "Lstm",
         lambda options, shape: options["steps"] * (4e-4 + 3e-6 * options["hidden"] * shape.features),
         4,
@@ -115,14 +115,14 @@ KINDS = {
 DEFAULT_MODELS = ("bayesian", "xgboost", "tree", "forest", "gp", "linear")
 
 
-class Request(NamedTuple):
+class RequestedModel(NamedTuple):
     """A model to train. ``hidden`` is a network's width, if that is not to be chosen."""
 
     kind: str
     hidden: int | None = None
 
 
-def read_requests(names: Sequence[str] | None, hidden: int | None) -> list[Request]:
+def requested_models(names: Sequence[str] | None, hidden: int | None) -> list[RequestedModel]:
     """Check model names, such as ``xgboost`` or ``bayesian-5``, before any work is done."""
     requests = []
     for name in names or DEFAULT_MODELS:
@@ -132,11 +132,11 @@ def read_requests(names: Sequence[str] | None, hidden: int | None) -> list[Reque
             kind, width = "bayesian", int(sized[1])
             if not 1 <= width <= MAX_HIDDEN:
                 raise InputError(f"Model {name!r} is not valid; a network has 1 to {MAX_HIDDEN} neurons.")
-        if kind not in KINDS:
-            raise unknown_name("model", name, KINDS)
+        if kind not in FAMILIES:
+            raise unknown_name("model", name, FAMILIES)
         if kind in ("fnn", "lstm"):
             from earthpress.models.regressors.deep import require_torch
 
             require_torch(kind)
-        requests.append(Request(kind, width))
+        requests.append(RequestedModel(kind, width))
     return list(dict.fromkeys(requests))

@@ -8,9 +8,9 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from earthpress.errors import InputError
-from earthpress.training.catalogue import KINDS, Request, Shape
-from earthpress.training.split_data import Task
-from earthpress.training.tuning import Fit, tune_and_fit
+from earthpress.training.catalogue import FAMILIES, RequestedModel, Shape
+from earthpress.training.split_data import SplitData
+from earthpress.training.tuning import FittedRegressor, tune_and_fit
 
 #: The budget is planned for two cores whatever the machine has, so that results do not depend on it.
 _BUDGET_IN_ALL, _BUDGET_FOR_ONE = 1.6, 0.75
@@ -20,31 +20,32 @@ _WORTH_WORKERS = 0.25
 
 
 def fit_models(
-    task: Task,
-    requests: list[Request],
+    prepared: SplitData,
+    requests: list[RequestedModel],
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> tuple[Task, dict[Request, Fit]]:
+) -> tuple[SplitData, dict[RequestedModel, FittedRegressor]]:
     """Tune and fit each request. The returned task has a note for each model that had to be left out."""
-    features, targets = task.features(task.train.inputs), task.train.targets
-    for request in [request for request in requests if len(features) > KINDS[request.kind].max_rows]:
-        limit = f"{request.kind} cannot fit {len(features)} rows (at most {KINDS[request.kind].max_rows})"
+    features, targets = prepared.features(prepared.train.inputs), prepared.train.targets
+    for request in [request for request in requests if len(features) > FAMILIES[request.kind].max_rows]:
+        limit = f"{request.kind} cannot fit {len(features)} rows (at most {FAMILIES[request.kind].max_rows})"
         if len(requests) == 1:
             raise InputError(f"{limit}; use bayesian or xgboost.")
-        task = replace(task, problem=task.problem.remarking(f"{limit}, so it was left out."))
+        prepared = replace(prepared, data=prepared.data.remarking(f"{limit}, so it was left out."))
         requests = [other for other in requests if other != request]
 
     shares = {
-        request: _FIXED_WIDTH_SHARE if request.hidden else KINDS[request.kind].share for request in requests
+        request: _FIXED_WIDTH_SHARE if request.hidden else FAMILIES[request.kind].share
+        for request in requests
     }
     seconds = {
-        request: task.settings.time_budget
+        request: prepared.settings.time_budget
         * min(_BUDGET_IN_ALL * share / sum(shares.values()), _BUDGET_FOR_ONE)
         for request, share in shares.items()
     }
     longest_first = sorted(requests, key=lambda request: -shares[request])
     shape = Shape.of(features, targets)
-    others = sum(KINDS[request.kind].estimate({}, shape) for request in longest_first[1:])
+    others = sum(FAMILIES[request.kind].estimate({}, shape) for request in longest_first[1:])
     workers = min(effective_n_jobs(jobs or -1), len(requests)) if others > _WORTH_WORKERS else 1
     fits = {}
     if progress:
@@ -53,17 +54,25 @@ def fit_models(
         # joblib takes the memory that importing torch needs for a leak, and replaces that worker.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         finished = Parallel(workers, return_as="generator_unordered", batch_size=1)(
-            delayed(_labelled)(request, task, features, seconds[request]) for request in longest_first
+            delayed(_labelled)(request, prepared, features, seconds[request]) for request in longest_first
         )
         for request, fit in finished:
             fits[request] = fit
             if progress:
                 progress(len(fits), len(requests))
-    return task, {request: fits[request] for request in requests}
+    return prepared, {request: fits[request] for request in requests}
 
 
-def _labelled(request: Request, task: Task, features: np.ndarray, seconds: float) -> tuple[Request, Fit]:
-    has_check_rows = task.check is not None
+def _labelled(
+    request: RequestedModel, prepared: SplitData, features: np.ndarray, seconds: float
+) -> tuple[RequestedModel, FittedRegressor]:
+    has_check_rows = prepared.check is not None
     return request, tune_and_fit(
-        request, features, task.train.targets, task.may_log, task.settings, seconds, has_check_rows
+        request,
+        features,
+        prepared.train.targets,
+        prepared.may_log,
+        prepared.settings,
+        seconds,
+        has_check_rows,
     )

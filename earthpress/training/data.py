@@ -9,7 +9,7 @@ import numpy as np
 from earthpress.datasets import Table
 from earthpress.errors import InputError
 from earthpress.models.columns import Formula, Input, Target
-from earthpress.models.record import Record
+from earthpress.models.record import ModelRecord
 from earthpress.parameters import Value, read_numbers
 
 MAX_INPUTS = 200
@@ -19,14 +19,14 @@ _MAX_REASONS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class TrainingData:
     """What to learn from what. ``record`` holds the origin, the rows left out and any notes."""
 
     inputs: tuple[Input, ...]
     targets: tuple[Target, ...]
     x: np.ndarray
     y: np.ndarray
-    record: Record
+    record: ModelRecord
     fixed: Mapping[str, Value] = field(default_factory=dict)
     conversions: tuple[Formula, ...] = ()
     #: The ranges come from a study and are verified on new points, so they do not shrink to the rows.
@@ -36,16 +36,16 @@ class Problem:
     #: What the person training should know. Unlike the record's notes, these do not travel with the model.
     remarks: tuple[str, ...] = ()
 
-    def remarking(self, remark: str) -> "Problem":
+    def remarking(self, remark: str) -> "TrainingData":
         return replace(self, remarks=(*self.remarks, remark))
 
-    def noting(self, *notes: str) -> "Problem":
+    def noting(self, *notes: str) -> "TrainingData":
         return replace(self, record=replace(self.record, notes=[*self.record.notes, *notes]))
 
 
-def problem_from_table(
+def training_data_from(
     table: Table, targets: Sequence[str], inputs: Sequence[str] | None = None, drop_missing: bool = False
-) -> Problem:
+) -> TrainingData:
     """Pick and check the columns. Without ``inputs``, every other column of numbers is one."""
     remarks: list[str] = []
     target_names = _distinct([table.find(name) for name in targets], "target")
@@ -79,11 +79,11 @@ def problem_from_table(
         raise InputError(" ".join([f"No column of {table.source} can serve as an input.", *remarks]))
     failed += incomplete
     if failed:
-        count = sum(entry["count"] for entry in failed)
+        count = sum(reason["count"] for reason in failed)
         remarks.append(
             f"{count} of {count + len(values)} rows were left out. Most often: {failed[0]['reason']}"
         )
-    return Problem(
+    return TrainingData(
         tuple(
             Input(
                 n,
@@ -97,7 +97,7 @@ def problem_from_table(
         tuple(Target(name, table.units.get(name, "")) for name in target_names),
         np.column_stack([columns[name] for name in input_names]),
         np.column_stack([columns[name] for name in target_names]),
-        Record(source=source_of(table), failed_rows=failed),
+        ModelRecord(source=source_of(table), failed_rows=failed),
         remarks=tuple(remarks),
         fixed={name: value for name, value in fixed.items() if name not in (*input_names, *target_names)},
     )
@@ -129,7 +129,7 @@ def solved_rows(table: Table, targets: Sequence[str]) -> tuple[Table, list[dict[
     )
     if rest := reasons[_MAX_REASONS:]:
         reasons[_MAX_REASONS:] = [
-            {"reason": "Other reasons.", "count": sum(entry["count"] for entry in rest)}
+            {"reason": "Other reasons.", "count": sum(reason["count"] for reason in rest)}
         ]
     if bad.all() and reasons:
         raise InputError(f"No row of {table.source} has an answer. Most often: {reasons[0]['reason']}")

@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull, KDTree, QhullError
 
 from earthpress.expressions import quote
 from earthpress.models.columns import Formula, Input
-from earthpress.models.neighbourhood import Coverage
+from earthpress.models.neighbourhood import Neighbourhood
 
 MAX_ANCHORS = 400
 MAX_CUTS = 4
@@ -71,7 +71,7 @@ def _limit(names: list[str], weights: np.ndarray, bound: float, rows: np.ndarray
     return Formula(words, f"{limit} - {value}" if sign > 0 else f"{value} - {limit}")
 
 
-def coverage_of(inputs: np.ndarray) -> Coverage:
+def neighbourhood_of(inputs: np.ndarray) -> Neighbourhood:
     """Return a test of nearness that passes every one of ``inputs`` and nearly all rows like them.
 
     Distances are whitened, so a small step across a thin band of rows counts as much as a long one along it.
@@ -93,4 +93,4 @@ def coverage_of(inputs: np.ndarray) -> Coverage:
     # Rows on a grid speak for the points between their levels too.
     steps = np.array([np.median(np.diff(np.unique(c))) if np.ptp(c) > 0 else 0.0 for c in rows.T])
     between = np.linalg.norm(steps[:, None] / 2 * transform)
-    return Coverage(offset, transform, points[chosen], np.array([np.hypot(reach, between)]))
+    return Neighbourhood(offset, transform, points[chosen], np.array([np.hypot(reach, between)]))

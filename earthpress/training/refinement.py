@@ -9,11 +9,11 @@ import numpy as np
 from earthpress.models.columns import Rows
 from earthpress.models.surrogate import Surrogate, with_derived
 from earthpress.training import splits
-from earthpress.training.assembly import Entry
+from earthpress.training.assembly import Candidate
 from earthpress.training.metrics import relative_errors
 from earthpress.training.settings import RefineSettings
-from earthpress.training.split_data import Task
-from earthpress.training.tuning import Fit, Recipe
+from earthpress.training.split_data import SplitData
+from earthpress.training.tuning import FittedRegressor, Hyperparameters
 
 FIRST_WIDTH = 12
 GROWTH = 1.4
@@ -49,10 +49,10 @@ def box_points(count: int, dimensions: int, edge_share: float, generator: np.ran
 class _Search:
     """The points solved so far in one refinement, and the current network."""
 
-    task: Task
+    prepared: SplitData
     space: Space
     settings: RefineSettings
-    recipe: Recipe
+    hyperparameters: Hyperparameters
     generator: np.random.Generator
     points: np.ndarray
     added: Rows
@@ -62,10 +62,12 @@ class _Search:
 
     @property
     def rows(self) -> Rows:
-        return Rows.join(self.task.train, self.added)
+        return Rows.join(self.prepared.train, self.added)
 
     def errors(self, rows: Rows) -> np.ndarray:
-        predicted = self.recipe.to_raw(self.network.form_.evaluate(self.task.features(rows.inputs)))
+        predicted = self.hyperparameters.to_raw(
+            self.network.form_.evaluate(self.prepared.features(rows.inputs))
+        )
         return self._relative(rows.targets, predicted)
 
     def error(self, rows: Rows) -> float:
@@ -73,7 +75,7 @@ class _Search:
 
     def _relative(self, actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:
         return relative_errors(
-            actual, predicted, np.array([t.error_scale for t in self.task.problem.targets])
+            actual, predicted, np.array([t.error_scale for t in self.prepared.data.targets])
         )
 
     def fit(self, hidden: int, start: Any, jobs: int | None) -> None:
@@ -85,11 +87,11 @@ class _Search:
             extra = np.minimum(worst // (SAFETY * self.settings.tolerance / 2), 3).astype(int)
             extra[worst < np.quantile(worst, 0.95)] = 0
             rows = rows.take(np.repeat(np.arange(len(rows)), 1 + extra))
-        self.recipe = self.recipe.but(
+        self.hyperparameters = self.hyperparameters.but(
             {"hidden": hidden, "restarts": 2, "max_iter": ITERATIONS, "n_jobs": jobs or -1}
         )
-        self.network = self.recipe.fit(
-            self.task.features(rows.inputs), rows.targets, self.task.settings.seed, start
+        self.network = self.hyperparameters.fit(
+            self.prepared.features(rows.inputs), rows.targets, self.prepared.settings.seed, start
         )
         self.history = {
             name: [*self.history[name], *values] for name, values in self.network.history_.items()
@@ -111,7 +113,7 @@ class _Search:
         points = np.vstack([*chosen, box_points(count, dimensions, 0.6, generator)])
         inputs = self.space.inputs_at(points)
         if inputs is not None:
-            points = points[self.task.allows(inputs) & ~splits.repeats(inputs, self.taken)]
+            points = points[self.prepared.allows(inputs) & ~splits.repeats(inputs, self.taken)]
         return points[splits.distinct(points)][:count]
 
     def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
@@ -124,44 +126,49 @@ class _Search:
 
     @property
     def taken(self) -> np.ndarray:
-        return np.vstack([self.task.problem.x, self.task.known.inputs, self.added.inputs])
+        return np.vstack([self.prepared.data.x, self.prepared.known.inputs, self.added.inputs])
 
     def _most_disputed(self, pool: np.ndarray, count: int) -> np.ndarray:
         inputs = self.space.inputs_at(pool)
         if inputs is None:
             return pool[:0]
         features = with_derived(
-            inputs, [column.name for column in self.task.problem.inputs], self.task.derived
+            inputs, [column.name for column in self.prepared.data.inputs], self.prepared.derived
         )
         usable = (
-            self.task.allows(inputs) & np.isfinite(features).all(axis=1) & ~splits.repeats(inputs, self.taken)
+            self.prepared.allows(inputs)
+            & np.isfinite(features).all(axis=1)
+            & ~splits.repeats(inputs, self.taken)
         )
         if not usable.any():
             return pool[:0]
         ours, theirs = (
-            self.recipe.to_raw(f.evaluate(features[usable])) for f in (self.network.form_, self.rival)
+            self.hyperparameters.to_raw(f.evaluate(features[usable]))
+            for f in (self.network.form_, self.rival)
         )
         disputed = pool[usable][np.argsort(-self._relative(ours, theirs).max(axis=1))[: 5 * count]]
         return disputed[::5]  # the very worst all lie in one spot
 
 
 def refine(
-    task: Task,
-    fit: Fit,
+    prepared: SplitData,
+    fit: FittedRegressor,
     space: Space,
     settings: RefineSettings,
     solves: int,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> Entry:
+) -> Candidate:
     """Improve a network, given that ``solves`` solver calls are spent already.
 
     Each round's new points are a test before they become training rows, and one aimed at the weak spots.
     """
-    generator = np.random.default_rng([task.settings.seed, 4])
-    empty = task.train.take(np.arange(0))
+    generator = np.random.default_rng([prepared.settings.seed, 4])
+    empty = prepared.train.take(np.arange(0))
     no_points = np.empty((0, space.dimensions))
-    search = _Search(task, space, settings, fit.recipe, generator, no_points, empty, dict(fit.history))
+    search = _Search(
+        prepared, space, settings, fit.hyperparameters, generator, no_points, empty, dict(fit.history)
+    )
     goal, hidden = SAFETY * settings.tolerance, fit.form.size("h")
     batch = max((settings.max_solves - solves) // 10, 20)
     search.fit(hidden, fit.form, jobs)
@@ -172,12 +179,12 @@ def refine(
         solves += len(points)
         points, new = search.solve(points)
         fitted = search.error(search.rows)
-        error = max([fitted, *(search.error(unseen) for unseen in (new, task.check) if unseen)])
+        error = max([fitted, *(search.error(unseen) for unseen in (new, prepared.check) if unseen)])
         previous = rounds[-1]["error"] if rounds else np.inf
         rounds.append({"solves": solves, "hidden": hidden, "error": error})
         if progress:
             progress(solves, settings.max_solves)
-        if (new.targets[:, list(fit.recipe.logs)] <= 0).any():
+        if (new.targets[:, list(fit.hyperparameters.logs)] <= 0).any():
             notes = ("A target reaches zero, which ended refinement; set log_targets = false.",)
             break
         holds = max(error, previous) <= goal  # one batch can miss a small weak spot, so two must pass
@@ -188,14 +195,14 @@ def refine(
         if fitted > 0.8 * goal:
             hidden = min(int(np.ceil(GROWTH * hidden)), settings.max_hidden)
         search.fit(hidden, search.network.form_, jobs)
-    refined = Fit.of(search.recipe, search.network, fit.half_widths, fit.score)
+    refined = FittedRegressor.of(search.hyperparameters, search.network, fit.half_widths, fit.score)
     record = {
         "tolerance": settings.tolerance,
         "percentile": settings.percentile,
         "solves": solves,
         "rounds": rounds,
     }
-    return Entry(
+    return Candidate(
         replace(refined, history=search.history, notes=(*refined.notes, *notes)), search.added, record
     )
 

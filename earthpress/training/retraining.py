@@ -10,17 +10,17 @@ from earthpress.errors import InputError
 from earthpress.expressions import evaluate
 from earthpress.models.columns import Rows
 from earthpress.models.prediction import read_cases
-from earthpress.models.record import Record
+from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate
 from earthpress.training import intervals, splits
-from earthpress.training.assembly import Entry, assemble
-from earthpress.training.catalogue import KINDS
-from earthpress.training.data import Problem, complete_rows, solved_rows, source_of
+from earthpress.training.assembly import Candidate, assemble
+from earthpress.training.catalogue import FAMILIES
+from earthpress.training.data import TrainingData, complete_rows, solved_rows, source_of
 from earthpress.training.metrics import measure
 from earthpress.training.result import TrainingResult
 from earthpress.training.settings import TrainingSettings
-from earthpress.training.split_data import Task, prepare
-from earthpress.training.tuning import FOLDS, MAX_TUNING_ROWS, Fit, Recipe, residuals_of
+from earthpress.training.split_data import SplitData, prepare
+from earthpress.training.tuning import FOLDS, MAX_TUNING_ROWS, FittedRegressor, Hyperparameters, residuals_of
 
 
 def retrain_model(
@@ -34,7 +34,7 @@ def retrain_model(
 
     ``tables["retraining"]`` compares both models on rows that neither was fitted to.
     """
-    new, problem = _new_rows(old, table, drop_missing)
+    new, data = _new_rows(old, table, drop_missing)
     stored = old.rows if old.rows is not None else new.take(np.arange(0))
     # A case that the old model was fitted to, or tested on, stays on that side of the split.
     is_test = splits.held_out(new.inputs, settings.test_fraction, settings.seed)
@@ -48,9 +48,9 @@ def retrain_model(
         raise InputError("The model was fitted to every row of this table, so none is left to test on.")
 
     settings = settings.model_copy(update=_inherited(old, new))
-    problem = replace(problem, x=rows.inputs, y=rows.targets).noting(*_notes(old, keep_old_rows))
-    task = _keeping_old_ranges(prepare(problem, settings, is_test=rows.split > 0), old, len(kept) > 0)
-    result = assemble(task, [Entry(_continue(task, old))])
+    data = replace(data, x=rows.inputs, y=rows.targets).noting(*_notes(old, keep_old_rows))
+    prepared = _keeping_old_ranges(prepare(data, settings, is_test=rows.split > 0), old, len(kept) > 0)
+    result = assemble(prepared, [Candidate(_continue(prepared, old))])
     unseen = {"new": new.of("test"), "old": kept.of("test", "fresh")}
     comparison = pd.DataFrame(
         {"rows": origin, "count": len(part), "target": target, "model": label, **values}
@@ -62,7 +62,7 @@ def retrain_model(
     return replace(result, tables={"retraining": comparison})
 
 
-def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, Problem]:
+def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, TrainingData]:
     table = table.match(old.column_units)
     if missing := [name for name in old.target_names if name not in table.frame]:
         raise InputError(f"{table.source} lacks the target {missing[0]!r}; it has {', '.join(table.frame)}.")
@@ -98,12 +98,14 @@ def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, P
     source = f"{old.name} ({old.record.source or 'unknown origin'}), retrained on {source_of(table)}"
     # A study's reservations are about its solver, so they hold for as long as its rows are learnt.
     notes = list(old.record.study.get("notes", ()))
-    record = Record(source=source, failed_rows=failed + incomplete, notes=notes)
+    record = ModelRecord(source=source, failed_rows=failed + incomplete, notes=notes)
     rows = Rows(cases.inputs, values[:, len(given) :], np.zeros(len(values), dtype=np.int32))
-    problem = Problem(old.inputs, old.targets, rows.inputs, rows.targets, record, old.fixed, old.conversions)
-    if left_out := sum(entry["count"] for entry in record.failed_rows):
-        problem = problem.remarking(f"{left_out} new rows were left out: {record.failed_rows[0]['reason']}")
-    return rows, problem
+    data = TrainingData(
+        old.inputs, old.targets, rows.inputs, rows.targets, record, old.fixed, old.conversions
+    )
+    if left_out := sum(reason["count"] for reason in record.failed_rows):
+        data = data.remarking(f"{left_out} new rows were left out: {record.failed_rows[0]['reason']}")
+    return rows, data
 
 
 def _inherited(old: Surrogate, new: Rows) -> dict[str, object]:
@@ -116,15 +118,15 @@ def _inherited(old: Surrogate, new: Rows) -> dict[str, object]:
     }
 
 
-def _keeping_old_ranges(task: Task, old: Surrogate, has_old_rows: bool) -> Task:
+def _keeping_old_ranges(prepared: SplitData, old: Surrogate, has_old_rows: bool) -> SplitData:
     """A study's ranges reach a little beyond its sampled rows, and retraining should not shrink them."""
     if not has_old_rows:
-        return task
+        return prepared
     inputs = tuple(
         replace(now, low=min(now.low, before.low), high=max(now.high, before.high))
-        for now, before in zip(task.problem.inputs, old.inputs, strict=True)
+        for now, before in zip(prepared.data.inputs, old.inputs, strict=True)
     )
-    return replace(task, problem=replace(task.problem, inputs=inputs))
+    return replace(prepared, data=replace(prepared.data, inputs=inputs))
 
 
 def _notes(old: Surrogate, keep_old_rows: bool) -> list[str]:
@@ -135,31 +137,39 @@ def _notes(old: Surrogate, keep_old_rows: bool) -> list[str]:
     return []
 
 
-def _continue(task: Task, old: Surrogate) -> Fit:
+def _continue(prepared: SplitData, old: Surrogate) -> FittedRegressor:
     kind = old.record.regressor
-    if kind not in KINDS:
+    if kind not in FAMILIES:
         raise InputError(f"Model {old.name} does not say how it was trained, so it cannot be retrained.")
-    accepted = KINDS[kind].make({}, 0).get_params()
+    accepted = FAMILIES[kind].make({}, 0).get_params()
     options = {name: value for name, value in old.record.settings.items() if name in accepted}
-    if task.settings.hidden is not None:
+    if prepared.settings.hidden is not None:
         if kind != "bayesian" or options.get("average"):
             raise InputError(f"hidden can widen only a single Bayesian network, which {old.name} is not.")
-        options["hidden"] = task.settings.hidden
-    logs = tuple(target.log and allowed for target, allowed in zip(old.targets, task.may_log, strict=True))
-    recipe = Recipe(kind, options, logs)
+        options["hidden"] = prepared.settings.hidden
+    logs = tuple(
+        target.log and allowed for target, allowed in zip(old.targets, prepared.may_log, strict=True)
+    )
+    hyperparameters = Hyperparameters(kind, options, logs)
     warm = logs == tuple(target.log for target in old.targets)
-    features, targets, seed = task.features(task.train.inputs), task.train.targets, task.settings.seed
-    estimator = recipe.fit(features, targets, seed, old.form if warm else None)
+    features, targets, seed = (
+        prepared.features(prepared.train.inputs),
+        prepared.train.targets,
+        prepared.settings.seed,
+    )
+    estimator = hyperparameters.fit(features, targets, seed, old.form if warm else None)
 
     def cross_validate(folds: int) -> np.ndarray:
         """From scratch, because a warm start has seen the rows that each fold leaves out."""
         some = np.random.default_rng(seed).permutation(len(features))[:MAX_TUNING_ROWS]
-        return residuals_of(recipe, features[some], targets[some], seed, folds)
+        return residuals_of(hyperparameters, features[some], targets[some], seed, folds)
 
     widths = (
-        np.zeros(len(logs)) if task.check else intervals.from_training_rows(estimator, cross_validate, FOLDS)
+        np.zeros(len(logs))
+        if prepared.check
+        else intervals.from_training_rows(estimator, cross_validate, FOLDS)
     )
-    fit = Fit.of(recipe, estimator, widths, 0.0)
+    fit = FittedRegressor.of(hyperparameters, estimator, widths, 0.0)
     if not warm:
         return replace(
             fit, notes=(*fit.notes, "A new target value is not positive, so it was fitted afresh and raw.")

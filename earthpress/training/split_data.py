@@ -9,7 +9,7 @@ from earthpress.errors import InputError, unknown_name
 from earthpress.models.columns import Formula, Rows
 from earthpress.models.surrogate import with_derived
 from earthpress.training import splits
-from earthpress.training.data import LARGEST_VALUE, Problem
+from earthpress.training.data import LARGEST_VALUE, TrainingData
 from earthpress.training.settings import TrainingSettings
 
 FEWEST_ROWS = 8
@@ -19,10 +19,10 @@ CHECK_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class SplitData:
     """``train`` is fitted; ``check``, if any, chooses and sizes intervals; ``test`` only measures."""
 
-    problem: Problem
+    data: TrainingData
     settings: TrainingSettings
     derived: tuple[Formula, ...]
     conditions: tuple[Formula, ...]
@@ -32,7 +32,7 @@ class Task:
 
     def features(self, inputs: np.ndarray) -> np.ndarray:
         """Return the inputs with the derived ones, or name the case in which one is undefined."""
-        names = [column.name for column in self.problem.inputs]
+        names = [column.name for column in self.data.inputs]
         features = with_derived(inputs, names, self.derived)
         for row, column in np.argwhere(~(np.abs(features) <= LARGEST_VALUE))[:1]:
             formula = self.derived[column - len(names)]
@@ -45,7 +45,7 @@ class Task:
 
     def allows(self, inputs: np.ndarray) -> np.ndarray:
         """Return a mask of the rows within the declared limits of validity."""
-        columns = {column.name: values for column, values in zip(self.problem.inputs, inputs.T, strict=True)}
+        columns = {column.name: values for column, values in zip(self.data.inputs, inputs.T, strict=True)}
         allowed = np.ones(len(inputs), dtype=bool)
         for condition in self.conditions:
             allowed &= expressions.evaluate(condition.tree, columns) >= 0
@@ -64,73 +64,76 @@ class Task:
 
 
 def prepare(
-    problem: Problem, settings: TrainingSettings, check: Rows | None = None, is_test: np.ndarray | None = None
-) -> Task:
+    data: TrainingData,
+    settings: TrainingSettings,
+    check: Rows | None = None,
+    is_test: np.ndarray | None = None,
+) -> SplitData:
     """Split the rows, unless ``is_test`` does, and check the settings against them."""
-    if (count := len(splits.distinct(problem.x))) < FEWEST_ROWS:
+    if (count := len(splits.distinct(data.x))) < FEWEST_ROWS:
         raise InputError(
             f"Training needs at least {FEWEST_ROWS} rows with different inputs, and has {count}."
         )
     if is_test is None:
-        is_test = splits.held_out(problem.x, settings.test_fraction, settings.seed)
-    rows = Rows(problem.x, problem.y, is_test.astype(np.int32))
+        is_test = splits.held_out(data.x, settings.test_fraction, settings.seed)
+    rows = Rows(data.x, data.y, is_test.astype(np.int32))
     train, test = rows.of("train"), rows.of("test")
     if len(splits.folds(train.inputs, 3, 0)) < 2:
         raise InputError(
             "Nearly all rows have the same inputs, so they cannot be split. Add different cases."
         )
     if check is not None:
-        check = check.take(~splits.repeats(check.inputs, problem.x))
+        check = check.take(~splits.repeats(check.inputs, data.x))
     elif len(train) > LARGE_TABLE:
         held = splits.held_out(train.inputs, min(0.15, CHECK_ROWS * 2 / len(train)), [settings.seed, 3])
         train, check = train.take(~held), train.take(held)
     if check is not None and not len(check):
         check = None
-    task = Task(problem, settings, *_formulas(problem, settings), train, test, check)
-    task.features(problem.x)
-    if settings.log_targets and not any(task.may_log):
-        names = ", ".join(target.name for target in problem.targets)
+    prepared = SplitData(data, settings, *_formulas(data, settings), train, test, check)
+    prepared.features(data.x)
+    if settings.log_targets and not any(prepared.may_log):
+        names = ", ".join(target.name for target in data.targets)
         raise InputError(f"Logarithms need a target above zero throughout, and {names} is not; learn it raw.")
-    return replace(task, problem=_with_ranges_and_scales(task))
+    return replace(prepared, data=_with_ranges_and_scales(prepared))
 
 
 def _formulas(
-    problem: Problem, settings: TrainingSettings
+    data: TrainingData, settings: TrainingSettings
 ) -> tuple[tuple[Formula, ...], tuple[Formula, ...]]:
-    inputs = [column.name for column in problem.inputs]
-    results = ["in_range", *(t.name + end for t in problem.targets for end in ("", "_low", "_high"))]
+    inputs = [column.name for column in data.inputs]
+    results = ["in_range", *(t.name + end for t in data.targets for end in ("", "_low", "_high"))]
     taken = [*inputs, *settings.derived, *results]
     if clash := [name for name in taken if taken.count(name) > 1 or not name]:
         raise InputError(f"The name {clash[0]!r} would mean two things in the model's results; rename one.")
     derived: list[Formula] = []
     for name, text in settings.derived.items():
-        derived.append(_formula(name, text, [*inputs, *(formula.name for formula in derived)], problem))
-    conditions = tuple(_formula(words, text, inputs, problem) for words, text in settings.valid_where.items())
+        derived.append(_formula(name, text, [*inputs, *(formula.name for formula in derived)], data))
+    conditions = tuple(_formula(words, text, inputs, data) for words, text in settings.valid_where.items())
     return tuple(derived), conditions
 
 
-def _formula(name: str, text: str, known: list[str], problem: Problem) -> Formula:
+def _formula(name: str, text: str, known: list[str], data: TrainingData) -> Formula:
     """Check the names in a formula, and write in the value of each fixed quantity."""
-    constants = {key: value for key, value in problem.fixed.items() if not isinstance(value, str)}
+    constants = {key: value for key, value in data.fixed.items() if not isinstance(value, str)}
     for used in expressions.names_in(expressions.parse(text)):
         if used not in known and used not in constants:
             raise unknown_name(f"input in the formula for {name}:", used, known)
     return Formula(name, expressions.substitute(text, constants))
 
 
-def _with_ranges_and_scales(task: Task) -> Problem:
-    problem, known, scales = task.problem, task.known, task.settings.error_scale
-    names = [target.name for target in problem.targets]
+def _with_ranges_and_scales(prepared: SplitData) -> TrainingData:
+    data, known, scales = prepared.data, prepared.known, prepared.settings.error_scale
+    names = [target.name for target in data.targets]
     for name in scales:
         if name not in names:
             raise unknown_name("target under error_scale:", name, names)
     targets = []
-    for target, values in zip(problem.targets, known.targets.T, strict=True):
+    for target, values in zip(data.targets, known.targets.T, strict=True):
         through_zero = values.min() <= 0 <= values.max()
         scale = scales.get(target.name, float(f"{np.abs(values).mean():.3g}") if through_zero else 0.0)
         targets.append(replace(target, error_scale=scale))
-    inputs = problem.inputs
-    if not problem.ranges_declared:
+    inputs = data.inputs
+    if not data.ranges_declared:
         spans = zip(inputs, known.inputs.min(axis=0).tolist(), known.inputs.max(axis=0).tolist(), strict=True)
         inputs = tuple(replace(column, low=low, high=high) for column, low, high in spans)
-    return replace(problem, inputs=inputs, targets=tuple(targets))
+    return replace(data, inputs=inputs, targets=tuple(targets))

@@ -11,7 +11,7 @@ import numpy as np
 from earthpress.errors import EarthpressWarning
 from earthpress.models.forms import Form
 from earthpress.training import intervals, splits
-from earthpress.training.catalogue import KINDS, Options, Request, Shape, network_weights
+from earthpress.training.catalogue import FAMILIES, Options, RequestedModel, Shape, network_weights
 from earthpress.training.metrics import overall_score, selection_scores
 from earthpress.training.settings import MAX_HIDDEN, TrainingSettings
 
@@ -26,14 +26,14 @@ OVERRUN = 2.5
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Hyperparameters:
     """All that is needed to fit a model again: its kind, its settings and which targets are logarithms."""
 
     kind: str
     options: Options
     logs: tuple[bool, ...]
 
-    def but(self, changes: Options) -> "Recipe":
+    def but(self, changes: Options) -> "Hyperparameters":
         return replace(self, options={**self.options, **changes})
 
     def to_learnt(self, targets: np.ndarray) -> np.ndarray:
@@ -48,17 +48,17 @@ class Recipe:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", EarthpressWarning)
             estimator = (
-                KINDS[self.kind].make(self.options, seed).fit(features, self.to_learnt(targets), start)
+                FAMILIES[self.kind].make(self.options, seed).fit(features, self.to_learnt(targets), start)
             )
         estimator.warnings_ = [str(item.message) for item in caught if item.category is EarthpressWarning]
         return estimator
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class FittedRegressor:
     """A fitted model, with what is known of its errors on rows that it did not see."""
 
-    recipe: Recipe
+    hyperparameters: Hyperparameters
     form: Form
     #: Of the 95 % intervals around the form's outputs.
     half_widths: np.ndarray
@@ -68,24 +68,30 @@ class Fit:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, recipe: Recipe, estimator: Any, half_widths: np.ndarray, score: float) -> "Fit":
+    def of(
+        cls, hyperparameters: Hyperparameters, estimator: Any, half_widths: np.ndarray, score: float
+    ) -> "FittedRegressor":
         options = {k: v for k, v in estimator.get_params().items() if k not in ("random_state", "n_jobs")}
         facts = {}
-        if recipe.kind == "bayesian":
+        if hyperparameters.kind == "bayesian":
             facts = {"weights": estimator.n_weights_, "effective_parameters": estimator.effective_parameters_}
-        recipe, notes = replace(recipe, options=options), tuple(estimator.warnings_)
-        return cls(recipe, estimator.form_, half_widths, score, estimator.history_, facts, notes)
+        hyperparameters, notes = replace(hyperparameters, options=options), tuple(estimator.warnings_)
+        return cls(hyperparameters, estimator.form_, half_widths, score, estimator.history_, facts, notes)
 
     @property
     def name(self) -> str:
-        return f"bayesian-{self.form.size('h')}" if self.recipe.kind == "bayesian" else self.recipe.kind
+        return (
+            f"bayesian-{self.form.size('h')}"
+            if self.hyperparameters.kind == "bayesian"
+            else self.hyperparameters.kind
+        )
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class OutOfFold:
     """A recipe's out-of-fold predictions, in raw units."""
 
-    recipe: Recipe
+    hyperparameters: Hyperparameters
     predicted: np.ndarray
     residuals: np.ndarray
     scores: np.ndarray
@@ -109,94 +115,100 @@ class CrossValidation:
         self.deadline = time.thread_time() + OVERRUN * seconds + 5
         self.overran = False
 
-    def cost(self, recipe: Recipe) -> float:
-        return len(self.folds) * KINDS[recipe.kind].estimate(recipe.options, self.shape)
+    def cost(self, hyperparameters: Hyperparameters) -> float:
+        return len(self.folds) * FAMILIES[hyperparameters.kind].estimate(hyperparameters.options, self.shape)
 
-    def affords(self, recipe: Recipe) -> bool:
-        if self.cost(recipe) > self.seconds:
+    def affords(self, hyperparameters: Hyperparameters) -> bool:
+        if self.cost(hyperparameters) > self.seconds:
             return False
         self.overran = time.thread_time() > self.deadline
         return not self.overran
 
-    def fit_folds(self, recipe: Recipe) -> list[Any]:
-        fitted = [recipe.fit(self.features[~fold], self.targets[~fold], self.seed) for fold in self.folds]
+    def fit_folds(self, hyperparameters: Hyperparameters) -> list[Any]:
+        fitted = [
+            hyperparameters.fit(self.features[~fold], self.targets[~fold], self.seed) for fold in self.folds
+        ]
         used = 1.0
-        if recipe.kind == "bayesian":  # a network that converges early is charged only for what it used
+        if (
+            hyperparameters.kind == "bayesian"
+        ):  # a network that converges early is charged only for what it used
             used = float(np.mean([net.total_iterations_ / (net.restarts * net.max_iter) for net in fitted]))
-        self.seconds -= used * self.cost(recipe)
+        self.seconds -= used * self.cost(hyperparameters)
         return fitted
 
-    def trial(self, recipe: Recipe, fitted: list[Any] | None = None) -> Trial:
+    def out_of_fold(self, hyperparameters: Hyperparameters, fitted: list[Any] | None = None) -> OutOfFold:
         learnt = np.empty_like(self.targets)
-        for fold, estimator in zip(self.folds, fitted or self.fit_folds(recipe), strict=True):
+        for fold, estimator in zip(self.folds, fitted or self.fit_folds(hyperparameters), strict=True):
             learnt[fold] = estimator.form_.evaluate(self.features[fold])
-        predicted = recipe.to_raw(learnt)
-        residuals = learnt - recipe.to_learnt(self.targets)
-        return Trial(recipe, predicted, residuals, selection_scores(self.targets, predicted))
+        predicted = hyperparameters.to_raw(learnt)
+        residuals = learnt - hyperparameters.to_learnt(self.targets)
+        return OutOfFold(hyperparameters, predicted, residuals, selection_scores(self.targets, predicted))
 
-    def better(self, best: Trial, recipe: Recipe, factor: float = 1.0) -> Trial:
+    def better(self, best: OutOfFold, hyperparameters: Hyperparameters, factor: float = 1.0) -> OutOfFold:
         """Return the trial of ``recipe`` if it is affordable and beats ``factor`` times the best score."""
-        if recipe == best.recipe or not self.affords(recipe):
+        if hyperparameters == best.hyperparameters or not self.affords(hyperparameters):
             return best
-        trial = self.trial(recipe)
-        return trial if trial.score < factor * best.score else best
+        out_of_fold = self.out_of_fold(hyperparameters)
+        return out_of_fold if out_of_fold.score < factor * best.score else best
 
 
 def residuals_of(
-    recipe: Recipe, features: np.ndarray, targets: np.ndarray, seed: int, folds: int
+    hyperparameters: Hyperparameters, features: np.ndarray, targets: np.ndarray, seed: int, folds: int
 ) -> np.ndarray:
     """Return a recipe's cross-validated residuals, outside any budget."""
-    return CrossValidation(features, targets, seed, 0, folds).trial(recipe).residuals
+    return CrossValidation(features, targets, seed, 0, folds).out_of_fold(hyperparameters).residuals
 
 
 def tune_and_fit(
-    request: Request,
+    request: RequestedModel,
     features: np.ndarray,
     targets: np.ndarray,
     may_log: tuple[bool, ...],
     settings: TrainingSettings,
     seconds: float,
     has_check_rows: bool,
-) -> Fit:
+) -> FittedRegressor:
     """Search the settings one after another within ``seconds``, then fit the best on all the rows."""
-    kind, shape = KINDS[request.kind], Shape.of(features, targets)
+    kind, shape = FAMILIES[request.kind], Shape.of(features, targets)
     rows = np.arange(len(features))
     if len(rows) > MAX_TUNING_ROWS:
         rows = rows[splits.held_out(features, MAX_TUNING_ROWS / len(rows), [settings.seed, 2])]
-    first = Recipe(request.kind, _first_options(request, settings, shape), may_log)
+    first = Hyperparameters(request.kind, _first_options(request, settings, shape), may_log)
     final_cost = kind.estimate(first.options, shape)
     reserve = min(final_cost * (RESTARTS if request.kind == "bayesian" else 1), seconds / 3)
     # Three folds rank settings well enough, but their residuals would make intervals too wide.
     folds = 3 if has_check_rows else FOLDS
     validation = CrossValidation(features[rows], targets[rows], settings.seed, seconds - reserve, folds)
 
-    best = validation.trial(first)
+    best = validation.out_of_fold(first)
     if settings.log_targets is None and any(may_log):
         best = _choose_logs(validation, best)
     for stage in kind.choices:
-        for recipe in [best.recipe.but(changes) for changes in stage]:
-            best = validation.better(best, recipe)
-    recipe = best.recipe
+        for hyperparameters in [best.hyperparameters.but(changes) for changes in stage]:
+            best = validation.better(best, hyperparameters)
+    hyperparameters = best.hyperparameters
     if request.kind == "bayesian":
         best = _tune_network(validation, best, request, settings, shape, reserve)
         affordable = (validation.seconds + reserve) / kind.estimate(
-            {**best.recipe.options, "restarts": 1}, shape
+            {**best.hyperparameters.options, "restarts": 1}, shape
         )
-        restarts = settings.restarts or int(np.clip(affordable, best.recipe.options["restarts"], RESTARTS))
-        recipe = best.recipe.but({"restarts": restarts})
-    estimator = recipe.fit(features, targets, settings.seed)
+        restarts = settings.restarts or int(
+            np.clip(affordable, best.hyperparameters.options["restarts"], RESTARTS)
+        )
+        hyperparameters = best.hyperparameters.but({"restarts": restarts})
+    estimator = hyperparameters.fit(features, targets, settings.seed)
 
     def cross_validate(count: int) -> np.ndarray:
         return (
             best.residuals
             if count == folds
-            else residuals_of(recipe, features[rows], targets[rows], settings.seed, count)
+            else residuals_of(hyperparameters, features[rows], targets[rows], settings.seed, count)
         )
 
     widths = np.zeros(shape.targets)  # check rows will size them
     if not has_check_rows:
         widths = intervals.from_training_rows(estimator, cross_validate, folds)
-    fit = Fit.of(recipe, estimator, widths, best.score)
+    fit = FittedRegressor.of(hyperparameters, estimator, widths, best.score)
     if validation.overran:
         fit = replace(
             fit, notes=(*fit.notes, "The clock ended its tuning, so another run may choose otherwise.")
@@ -204,7 +216,7 @@ def tune_and_fit(
     return fit
 
 
-def _first_options(request: Request, settings: TrainingSettings, shape: Shape) -> Options:
+def _first_options(request: RequestedModel, settings: TrainingSettings, shape: Shape) -> Options:
     if request.kind != "bayesian":
         return {}
     width = next((h for h in (FIRST_WIDTH, *NARROWER) if _rows_suffice(h, shape)), NARROWER[-1])
@@ -222,60 +234,64 @@ def _rows_suffice(hidden: int, shape: Shape) -> bool:
     return network_weights(hidden, shape) <= shape.rows * shape.targets
 
 
-def _choose_logs(validation: CrossValidation, logged: Trial) -> Trial:
+def _choose_logs(validation: CrossValidation, logged: OutOfFold) -> OutOfFold:
     """Keep the logarithm for each target that gains from it."""
-    plain = replace(logged.recipe, logs=(False,) * len(logged.scores))
+    plain = replace(logged.hyperparameters, logs=(False,) * len(logged.scores))
     if not validation.affords(plain):
         return logged
-    raw = validation.trial(plain)
-    best = min(raw, logged, key=lambda trial: trial.score)
-    gains = tuple(bool(gain) for gain in (logged.scores < raw.scores) & logged.recipe.logs)
+    raw = validation.out_of_fold(plain)
+    best = min(raw, logged, key=lambda out_of_fold: out_of_fold.score)
+    gains = tuple(bool(gain) for gain in (logged.scores < raw.scores) & logged.hyperparameters.logs)
     return (
         best
-        if gains in (plain.logs, logged.recipe.logs)
+        if gains in (plain.logs, logged.hyperparameters.logs)
         else validation.better(best, replace(plain, logs=gains))
     )
 
 
 def _tune_network(
     validation: CrossValidation,
-    best: Trial,
-    request: Request,
+    best: OutOfFold,
+    request: RequestedModel,
     settings: TrainingSettings,
     shape: Shape,
     reserve: float,
-) -> Trial:
+) -> OutOfFold:
     if settings.per_input_priors is None and shape.features > 1:
-        best = validation.better(best, best.recipe.but({"per_input_priors": True}))
+        best = validation.better(best, best.hyperparameters.but({"per_input_priors": True}))
     if request.hidden is not None:
         return best
 
-    def leaves_time_to_fit(recipe: Recipe) -> bool:
+    def leaves_time_to_fit(hyperparameters: Hyperparameters) -> bool:
         return (
-            validation.cost(recipe) + KINDS["bayesian"].estimate(recipe.options, shape)
+            validation.cost(hyperparameters) + FAMILIES["bayesian"].estimate(hyperparameters.options, shape)
             < validation.seconds + reserve
         )
 
-    first = best.recipe.options["hidden"]
+    first = best.hyperparameters.options["hidden"]
     wider = [h for h in (FIRST_WIDTH, *WIDER) if h > first and _rows_suffice(h, shape)]
     for widths, factor in ((wider, WORTHWHILE), ([h for h in NARROWER if h < first], 1.0)):
-        for recipe in [best.recipe.but({"hidden": width}) for width in widths]:
-            if leaves_time_to_fit(recipe):
-                best = validation.better(best, recipe, factor)
-            if best.recipe != recipe:
+        for hyperparameters in [best.hyperparameters.but({"hidden": width}) for width in widths]:
+            if leaves_time_to_fit(hyperparameters):
+                best = validation.better(best, hyperparameters, factor)
+            if best.hyperparameters != hyperparameters:
                 break
-        if best.recipe.options["hidden"] != first:
+        if best.hyperparameters.options["hidden"] != first:
             break
 
     if settings.average_restarts is None:
-        most = MAX_HIDDEN // best.recipe.options["hidden"]
+        most = MAX_HIDDEN // best.hyperparameters.options["hidden"]
         for restarts in [settings.restarts] if settings.restarts else (RESTARTS, 3):
-            recipe = best.recipe.but({"restarts": restarts})
-            if 1 < restarts <= most and leaves_time_to_fit(recipe) and validation.affords(recipe):
-                fitted = validation.fit_folds(recipe)
-                single = validation.trial(recipe, fitted)
-                mean = validation.trial(
-                    recipe.but({"average": True}), [net.with_average(True) for net in fitted]
+            hyperparameters = best.hyperparameters.but({"restarts": restarts})
+            if (
+                1 < restarts <= most
+                and leaves_time_to_fit(hyperparameters)
+                and validation.affords(hyperparameters)
+            ):
+                fitted = validation.fit_folds(hyperparameters)
+                single = validation.out_of_fold(hyperparameters, fitted)
+                mean = validation.out_of_fold(
+                    hyperparameters.but({"average": True}), [net.with_average(True) for net in fitted]
                 )
                 return mean if mean.score < WORTHWHILE * single.score else single
     return best

@@ -21,7 +21,7 @@ from earthpress.errors import EarthpressWarning, InputError, MissingExtraError
 from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.export import FORMATS, export, export_all, export_bytes, formats_for
 from earthpress.models.forms import LinearForm
-from earthpress.models.record import Record
+from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate
 
 VALID = {"height": 7.293, "phi": 37.88, "slope": -0.2178}
@@ -220,7 +220,7 @@ def test_export_all_skips_a_missing_extra_and_points_out_stale_files(tmp_path, m
 
 
 def test_the_command_prints_text_and_writes_files(cli, tmp_path):
-    path = changed("smallest", record=Record(notes=[AWKWARD_TEXT])).save(tmp_path / "model.epm")
+    path = changed("smallest", record=ModelRecord(notes=[AWKWARD_TEXT])).save(tmp_path / "model.epm")
     saved = earthpress.load(path)
     assert cli("export", path, "--to", "text") == (0, export_bytes(saved, "text").decode(), "")
     assert cli("export", path, "--to", "matlab", "--out", tmp_path / "new" / "wall.m").code == 0

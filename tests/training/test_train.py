@@ -25,12 +25,12 @@ def table(rows=300, seed=0, noise=0.05):
 
 @pytest.fixture(scope="module")
 def everything():
-    return earthpress.train(table(600), "y", models=list(catalogue.KINDS), time_budget=6, jobs=1)
+    return earthpress.train(table(600), "y", models=list(catalogue.FAMILIES), time_budget=6, jobs=1)
 
 
 def test_every_model_is_compared_and_the_best_is_near_the_noise(everything):
     kinds = [model.record.regressor for model in everything.models.values()]
-    assert kinds == list(catalogue.KINDS)
+    assert kinds == list(catalogue.FAMILIES)
     new = table(4000, seed=1)
     assert measure(everything.best, new[["a", "b", "c"]], new[["y"]])["y"]["rmse"] < 1.1 * 0.05
 

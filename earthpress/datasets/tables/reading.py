@@ -19,7 +19,7 @@ from earthpress.datasets.tables.parsing.layout import Layout, find_layout
 from earthpress.datasets.tables.parsing.numbers import Readings, settle_marks
 from earthpress.datasets.tables.parsing.text_files import text_grid
 from earthpress.datasets.tables.read_options import ReadOptions
-from earthpress.datasets.tables.records import Record, read_record
+from earthpress.datasets.tables.records import TableRecord, read_record
 from earthpress.datasets.tables.table import Table
 from earthpress.datasets.tables.writing import FORMULA_START
 from earthpress.errors import InputError
@@ -81,7 +81,7 @@ def _file_content(path: Path) -> bytes:
 
 
 def _from_cells(
-    data: bytes, source: str, options: ReadOptions, record: Record | None, notes: list[str]
+    data: bytes, source: str, options: ReadOptions, record: TableRecord | None, notes: list[str]
 ) -> Table:
     if record:
         options = replace(options, decimal=".", encoding="utf-8", header_row=1)
@@ -104,7 +104,7 @@ def _from_cells(
     return Table(pd.DataFrame(columns), layout.rows + 1, units, notes, headers=headers, source=source)
 
 
-def _names_and_units(layout: Layout, record: Record | None) -> tuple[dict[int, str], dict[str, str]]:
+def _names_and_units(layout: Layout, record: TableRecord | None) -> tuple[dict[int, str], dict[str, str]]:
     """Name each column by its header without the unit, unless two would then share a name."""
     parts = {index: split_header(header) for index, header in layout.headers.items()}
     uses = Counter(name for name, _ in parts.values())
@@ -164,7 +164,7 @@ def _is_identifier(text: pa.ChunkedArray) -> bool:
     return pc.any(pc.match_substring_regex(text, "^0[0-9]|^[0-9]{17}")).as_py()
 
 
-def _from_parquet(data: bytes, source: str, record: Record | None, notes: list[str]) -> Table:
+def _from_parquet(data: bytes, source: str, record: TableRecord | None, notes: list[str]) -> Table:
     import pyarrow.parquet as pq
 
     try:

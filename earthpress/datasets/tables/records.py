@@ -16,7 +16,7 @@ _LARGEST_RECORD = 64 * 1024**2
 
 
 @dataclass(frozen=True)
-class Record:
+class TableRecord:
     """What is known about a table. ``intact`` says that the table is still as it was written."""
 
     columns: list[str]
@@ -52,7 +52,7 @@ def write_record(
     write_file(record_path(table), json.dumps(content, indent=2, ensure_ascii=False) + "\n")
 
 
-def read_record(table: Path, notes: list[str]) -> Record | None:
+def read_record(table: Path, notes: list[str]) -> TableRecord | None:
     """Return the record of a table, if it has one. A damaged record costs only a note."""
     path = record_path(table)
     if not path.is_file():
@@ -62,7 +62,7 @@ def read_record(table: Path, notes: list[str]) -> Record | None:
             content = json.loads(stream.read(_LARGEST_RECORD))
         version = content["format_version"]
         if version <= FORMAT_VERSION:
-            return Record(
+            return TableRecord(
                 [str(name) for name in content["columns"]],
                 [str(name) for name in content["text_columns"]],
                 {name: str(unit) for name, unit in content["units"].items()},

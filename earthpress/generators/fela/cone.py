@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 
-class Kind(IntEnum):
+class RowKind(IntEnum):
     """What a block's rows must be. The order is that of the assembled matrix."""
 
     ZERO = 0
@@ -28,7 +28,7 @@ class Block:
     formulas give the rows' derivatives with respect to the mesh.
     """
 
-    kind: Kind
+    kind: RowKind
     nodes: np.ndarray
     columns: np.ndarray
     terms: Callable[[np.ndarray], np.ndarray]
@@ -61,16 +61,16 @@ def solve_program(
     cost, constant = np.zeros(program.size), 0.0
     quadratic = sparse.csc_matrix((program.size, program.size))
     entries, offsets, placed = [], [], {}
-    counts = dict.fromkeys(Kind, 0)
+    counts = dict.fromkeys(RowKind, 0)
     for index, block in sorted(enumerate(program.blocks), key=lambda item: item[1].kind):
         if not len(block.columns):
             continue
         terms = block.terms(nodes[block.nodes])
-        if block.kind == Kind.COST:
+        if block.kind == RowKind.COST:
             cost += np.bincount(block.columns.ravel(), terms[..., :-1].sum(axis=1).ravel(), program.size)
             constant += terms[..., -1].sum()
             continue
-        if block.kind == Kind.SQUARES:
+        if block.kind == RowKind.SQUARES:
             item, row, column = np.nonzero(terms[..., :-1])
             where = (item * terms.shape[1] + row, block.columns[item, column])
             roots = sparse.csc_matrix((terms[item, row, column], where), (terms[..., 0].size, program.size))
@@ -88,8 +88,8 @@ def solve_program(
         counts[block.kind] += scale.size
     values, rows, columns = (np.concatenate(part) for part in zip(*entries, strict=True))
     matrix = sparse.csc_matrix((values, (rows, columns)), shape=(sum(counts.values()), program.size))
-    cones = [clarabel.ZeroConeT(counts[Kind.ZERO]), clarabel.NonnegativeConeT(counts[Kind.POSITIVE])]
-    cones += [clarabel.SecondOrderConeT(3)] * (counts[Kind.CONE] // 3)
+    cones = [clarabel.ZeroConeT(counts[RowKind.ZERO]), clarabel.NonnegativeConeT(counts[RowKind.POSITIVE])]
+    cones += [clarabel.SecondOrderConeT(3)] * (counts[RowKind.CONE] // 3)
     settings = _settings(rough, regularisation)
     result = clarabel.DefaultSolver(quadratic, cost, matrix, np.concatenate(offsets), cones, settings).solve()
     if result.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
@@ -102,10 +102,10 @@ def solve_program(
     return Optimum(np.array(result.x), result.obj_val + constant, multipliers)
 
 
-def _row_scale(kind: Kind, coefficients: np.ndarray) -> np.ndarray:
+def _row_scale(kind: RowKind, coefficients: np.ndarray) -> np.ndarray:
     """Return factors that give rows unit length; the three rows of a cone must share one."""
     lengths = np.sqrt((coefficients**2).sum(axis=-1))
-    if kind == Kind.CONE:
+    if kind == RowKind.CONE:
         lengths = lengths.reshape(-1, 3)[:, 1:].max(axis=1).repeat(3).reshape(lengths.shape)
     return 1 / np.where(lengths > 0, lengths, 1.0)
 

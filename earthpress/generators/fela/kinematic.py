@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from earthpress.generators.fela.cone import Block, Kind, Program
+from earthpress.generators.fela.cone import Block, Program, RowKind
 from earthpress.generators.fela.mesh import Mesh, Side, determinant, outward_normal, shape_gradients
 from earthpress.generators.fela.problem import WallProblem
 
@@ -90,8 +90,8 @@ class _Builder:
         ground = mesh.boundary(Side.GROUND)
         ground = ground[self.moves[ground]]
         self.blocks += [
-            Block(Kind.COST, mesh.triangles[mesh.finite], self.element_columns.reshape(-1, 12), weight),
-            Block(Kind.COST, mesh.ends[ground], self.edge_columns[ground].reshape(-1, 6), surcharge),
+            Block(RowKind.COST, mesh.triangles[mesh.finite], self.element_columns.reshape(-1, 12), weight),
+            Block(RowKind.COST, mesh.ends[ground], self.edge_columns[ground].reshape(-1, 6), surcharge),
         ]
 
     def _add_jumps(
@@ -124,10 +124,12 @@ class _Builder:
 
         nodes = self.mesh.ends[edges].repeat(3, axis=0)
         if friction == 0 and cohesion == 0:
-            self.blocks.append(Block(Kind.ZERO, nodes, columns, lambda ends: jumps(ends)[:, :1]))
+            self.blocks.append(Block(RowKind.ZERO, nodes, columns, lambda ends: jumps(ends)[:, :1]))
         elif friction < SMALL_ANGLE and cohesion == 0:  # nothing is dissipated, so no multiplier is needed
             opens_enough = limits * (1.0, friction)
-            self.blocks.append(Block(Kind.POSITIVE, nodes, columns, lambda ends: opens_enough @ jumps(ends)))
+            self.blocks.append(
+                Block(RowKind.POSITIVE, nodes, columns, lambda ends: opens_enough @ jumps(ends))
+            )
         else:
             self._add_flow(nodes, columns, jumps, friction, cohesion, limits)
 
@@ -165,12 +167,12 @@ class _Builder:
                 terms[:, 0, 0] = unit
                 return terms
 
-            self.blocks.append(Block(Kind.ZERO, nodes, columns, volume))
-        kind = Kind.CONE if len(limits) == 3 else Kind.POSITIVE
+            self.blocks.append(Block(RowKind.ZERO, nodes, columns, volume))
+        kind = RowKind.CONE if len(limits) == 3 else RowKind.POSITIVE
         self.blocks.append(Block(kind, nodes, columns, lambda points: limits @ flow(points)))
         if strength:
             self.blocks.append(
-                Block(Kind.COST, nodes, columns, lambda points: strength * flow(points)[:, :1])
+                Block(RowKind.COST, nodes, columns, lambda points: strength * flow(points)[:, :1])
             )
 
 

@@ -7,7 +7,7 @@ field and better positions together. Nothing here is a bound: the moved mesh is 
 
 import numpy as np
 
-from earthpress.generators.fela.cone import Block, Kind, Program, solve_program
+from earthpress.generators.fela.cone import Block, Program, RowKind, solve_program
 from earthpress.generators.fela.mesh import Mesh, Side, determinant, outward_normal
 
 _PROBE = 1e-7
@@ -70,7 +70,7 @@ def _springs(mesh: Mesh, stiffness: float) -> Block:
     def strain(points: np.ndarray) -> np.ndarray:
         return (scale * (outward_normal(points[:, 0], points[:, 1]) - before))[..., None]
 
-    return Block(Kind.SQUARES, ends, ends[:, :0], strain)
+    return Block(RowKind.SQUARES, ends, ends[:, :0], strain)
 
 
 def _areas(mesh: Mesh) -> Block:
@@ -79,7 +79,7 @@ def _areas(mesh: Mesh) -> Block:
     def spare_area(corners: np.ndarray) -> np.ndarray:
         return (determinant(corners) / before - (1 - _SHRINK))[:, None, None]
 
-    return Block(Kind.POSITIVE, mesh.triangles, mesh.triangles[:, :0], spare_area)
+    return Block(RowKind.POSITIVE, mesh.triangles, mesh.triangles[:, :0], spare_area)
 
 
 def _linearised(block: Block, mesh: Mesh, unknowns: np.ndarray, freedom: np.ndarray, first: int) -> Block:
@@ -105,7 +105,7 @@ def _dampers(program: Program, mesh: Mesh, unknowns: np.ndarray, damping: float)
     The product of their change and the nodes' is what the linearisation leaves out. Undamped, a step turns
     a slip line to gain dilation and then stops slipping on it.
     """
-    blocks = [b for b in program.blocks if b.kind in (Kind.POSITIVE, Kind.CONE) and len(b.columns)]
+    blocks = [b for b in program.blocks if b.kind in (RowKind.POSITIVE, RowKind.CONE) and len(b.columns)]
     all_terms = [block.terms(mesh.nodes[block.nodes]).copy() for block in blocks]
     sizes = []
     for block, terms in zip(blocks, all_terms, strict=True):
@@ -116,8 +116,8 @@ def _dampers(program: Program, mesh: Mesh, unknowns: np.ndarray, damping: float)
     mean = total / sum(map(len, sizes))
     for terms, size in zip(all_terms, sizes, strict=True):
         terms *= np.sqrt(damping / total / (size + mean))[:, None, None]
-    return [_fixed(Kind.SQUARES, b.columns, terms) for b, terms in zip(blocks, all_terms, strict=True)]
+    return [_fixed(RowKind.SQUARES, b.columns, terms) for b, terms in zip(blocks, all_terms, strict=True)]
 
 
-def _fixed(kind: Kind, columns: np.ndarray, terms: np.ndarray) -> Block:
+def _fixed(kind: RowKind, columns: np.ndarray, terms: np.ndarray) -> Block:
     return Block(kind, columns[:, :0], columns, lambda _: terms)

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from earthpress.generators.fela.cone import Block, Kind, Optimum, Program
+from earthpress.generators.fela.cone import Block, Optimum, Program, RowKind
 from earthpress.generators.fela.mesh import (
     Mesh,
     Side,
@@ -73,8 +73,8 @@ def _yield_condition(problem: WallProblem, mesh: Mesh) -> list[Block]:
     flat = (weights == 0) & (problem.phi == 0)
     columns, no_nodes = _columns(np.arange(len(weights))), np.empty((len(weights), 0), dtype=int)
     return [
-        Block(Kind.CONE, no_nodes[~flat], columns[~flat], lambda _: terms[~flat]),
-        Block(Kind.ZERO, no_nodes[flat], columns[flat], lambda _: terms[flat, 1:]),
+        Block(RowKind.CONE, no_nodes[~flat], columns[~flat], lambda _: terms[~flat]),
+        Block(RowKind.ZERO, no_nodes[flat], columns[flat], lambda _: terms[flat, 1:]),
     ]
 
 
@@ -83,7 +83,7 @@ def _equilibrium(problem: WallProblem, mesh: Mesh) -> Block:
         divergence = _stress_times(shape_gradients(corners)).transpose(0, 2, 1, 3).reshape(-1, 2, 9)
         return _with_constant(divergence, -problem.weight * np.outer(determinant(corners), problem.gravity))
 
-    return Block(Kind.ZERO, mesh.triangles, np.arange(9 * len(mesh.triangles)).reshape(-1, 9), terms)
+    return Block(RowKind.ZERO, mesh.triangles, np.arange(9 * len(mesh.triangles)).reshape(-1, 9), terms)
 
 
 def _continuity(mesh: Mesh) -> Block:
@@ -94,7 +94,7 @@ def _continuity(mesh: Mesh) -> Block:
     edges = mesh.inner_edges
     twins = mesh.twins[edges]
     columns = np.vstack([_columns(edges, next_corner(twins)), _columns(next_corner(edges), twins)])
-    return Block(Kind.ZERO, np.tile(mesh.ends[edges], (2, 1)), columns, terms)
+    return Block(RowKind.ZERO, np.tile(mesh.ends[edges], (2, 1)), columns, terms)
 
 
 def _ground(problem: WallProblem, mesh: Mesh) -> Block:
@@ -105,7 +105,7 @@ def _ground(problem: WallProblem, mesh: Mesh) -> Block:
         load = problem.surcharge * np.outer(weights * normal[:, 1], problem.gravity)
         return _with_constant(_stress_times(normal), load)
 
-    return Block(Kind.ZERO, nodes, columns, terms)
+    return Block(RowKind.ZERO, nodes, columns, terms)
 
 
 def _interface(problem: WallProblem, mesh: Mesh, side: Side) -> list[Block]:
@@ -119,7 +119,7 @@ def _interface(problem: WallProblem, mesh: Mesh, side: Side) -> list[Block]:
     strength = _with_constant(math.tan(abs(problem.delta)) * pressure, weights * problem.adhesion)
     shear = _with_constant(usual_shear)
 
-    def block(kind: Kind, rows: np.ndarray, chosen: np.ndarray) -> Block:
+    def block(kind: RowKind, rows: np.ndarray, chosen: np.ndarray) -> Block:
         return Block(kind, nodes[chosen, :0], columns[chosen], lambda _: rows[chosen, None])
 
     rough = np.count_nonzero(strength, axis=1) > 0
@@ -127,10 +127,10 @@ def _interface(problem: WallProblem, mesh: Mesh, side: Side) -> list[Block]:
     # The two limits on shear imply a limit on tension, but only to the solver's tolerance over tan(delta).
     slight_friction = problem.cohesion > 0 and problem.adhesion < abs(problem.delta) < 0.02
     return [
-        block(Kind.POSITIVE, strength, rough & slight_friction),
-        block(Kind.ZERO, shear, ~rough),
-        block(Kind.POSITIVE, strength - shear, rough),
-        block(Kind.ZERO if reversed_friction else Kind.POSITIVE, strength + shear, rough),
+        block(RowKind.POSITIVE, strength, rough & slight_friction),
+        block(RowKind.ZERO, shear, ~rough),
+        block(RowKind.POSITIVE, strength - shear, rough),
+        block(RowKind.ZERO if reversed_friction else RowKind.POSITIVE, strength + shear, rough),
     ]
 
 
@@ -142,4 +142,4 @@ def _wall_power(problem: WallProblem, mesh: Mesh) -> Block:
         return _with_constant(np.einsum("eki,eij->ekj", shares, traction).reshape(-1, 1, 6))
 
     edges = mesh.boundary(Side.WALL)
-    return Block(Kind.COST, mesh.ends[edges], _columns(edges, next_corner(edges)), terms)
+    return Block(RowKind.COST, mesh.ends[edges], _columns(edges, next_corner(edges)), terms)

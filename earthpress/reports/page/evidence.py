@@ -126,7 +126,7 @@ def comparison_section(subject: Subject) -> Section:
 
 def prediction_section(subject: Subject) -> Section:
     fits = [(subject.model, subject.fits)]
-    fits += [(other, accuracy.fits_of(other, subject.further)) for other in subject.drawn_others]
+    fits += [(other, accuracy.split_predictions(other, subject.further)) for other in subject.drawn_others]
     pictures = [
         Picture(
             f"predicted-{name}-{member.name}",

@@ -9,7 +9,7 @@ import numpy as np
 from earthpress.models.record import Errors
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
-from earthpress.reports.plots.accuracy import GIVEN, GIVEN_OUTSIDE, Fit, fits_of
+from earthpress.reports.plots.accuracy import GIVEN, GIVEN_OUTSIDE, SplitPredictions, split_predictions
 from earthpress.reports.sensitivity.ranking import companions
 from earthpress.training.metrics import measure
 
@@ -43,8 +43,8 @@ class Subject:
         return list(self.model.record.poorly_fitted)
 
     @cached_property
-    def fits(self) -> list[Fit]:
-        return fits_of(self.model, self.further)
+    def fits(self) -> list[SplitPredictions]:
+        return split_predictions(self.model, self.further)
 
     @cached_property
     def given_masks(self) -> dict[str, np.ndarray]:

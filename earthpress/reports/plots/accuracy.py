@@ -28,7 +28,7 @@ HISTORY_LABELS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class SplitPredictions:
     """The true and predicted values of one split, as (rows, targets) arrays."""
 
     split: str
@@ -75,7 +75,7 @@ def history_series(model: Surrogate) -> list[str]:
     return [name for name in HISTORY_LABELS if steps and len(history.get(name, ())) == steps]
 
 
-def fits_of(model: Surrogate, further: FurtherRows | None) -> list[Fit]:
+def split_predictions(model: Surrogate, further: FurtherRows | None) -> list[SplitPredictions]:
     """Predict the model's own rows and any further ones, or a random part of each if the model is slow."""
     groups = []
     if model.rows is not None:
@@ -88,11 +88,11 @@ def fits_of(model: Surrogate, further: FurtherRows | None) -> list[Fit]:
     for split, inputs, targets in groups:
         if len(inputs):
             kept = np.random.default_rng(0).permutation(len(inputs))[:most]
-            fits.append(Fit(split, targets[kept], model.evaluate(inputs[kept]), len(inputs)))
+            fits.append(SplitPredictions(split, targets[kept], model.evaluate(inputs[kept]), len(inputs)))
     return fits
 
 
-def plot_predictions(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
+def plot_predictions(model: Surrogate, index: int, fits: list[SplitPredictions]) -> Figure:
     target = model.targets[index]
     figure, axes = panel(label(target, "actual"), label(target, "predicted"), height=3.3)
     for fit in fits:
@@ -106,7 +106,7 @@ def plot_predictions(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
     return figure
 
 
-def plot_residuals(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
+def plot_residuals(model: Surrogate, index: int, fits: list[SplitPredictions]) -> Figure:
     target = model.targets[index]
     figure, axes = panel(label(target, "predicted"), label(target, "residual of"), height=3.3)
     for fit in fits:
@@ -128,7 +128,7 @@ def plot_residuals(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
     return figure
 
 
-def plot_error_spread(model: Surrogate, index: int, fits: list[Fit]) -> Figure:
+def plot_error_spread(model: Surrogate, index: int, fits: list[SplitPredictions]) -> Figure:
     """Plot the share of rows whose relative error is below each value."""
     figure, axes = panel("relative error [%]", "rows with a smaller error [%]", height=3.3)
     shares = np.linspace(0, 100, 201)[2:]
@@ -170,22 +170,24 @@ def plot_refinement(refinement: dict) -> Figure:
     return figure
 
 
-def _fits_to_plot(model: Surrogate, target: str | None, data: Data | None) -> tuple[int, list[Fit]]:
+def _fits_to_plot(
+    model: Surrogate, target: str | None, data: Data | None
+) -> tuple[int, list[SplitPredictions]]:
     index = 0 if target is None else position_of("target", target, model.target_names)
     further = None if data is None else read_further_rows(model, data, needs_targets=True)
-    if not (fits := with_target(fits_of(model, further), index)):
+    if not (fits := with_target(split_predictions(model, further), index)):
         raise InputError(
             f"{model.name} holds no true values of {model.target_names[index]}; give data that does."
         )
     return index, fits
 
 
-def with_target(fits: list[Fit], index: int) -> list[Fit]:
+def with_target(fits: list[SplitPredictions], index: int) -> list[SplitPredictions]:
     """Return the splits in which a target's true values are known."""
     return [fit for fit in fits if np.isfinite(fit.actual[0, index])]
 
 
-def _mark(axes: Axes, fit: Fit, index: int, x: np.ndarray, y: np.ndarray) -> None:
+def _mark(axes: Axes, fit: SplitPredictions, index: int, x: np.ndarray, y: np.ndarray) -> None:
     """Draw a split's points. Of very many, draw a sample and the worst, so that thinning hides no outlier."""
     miss = np.abs(fit.predicted[:, index] - fit.actual[:, index])
     relative = relative_errors(fit.actual[:, index], fit.predicted[:, index])
