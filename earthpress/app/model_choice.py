@@ -8,8 +8,8 @@ import streamlit as st
 
 from earthpress.app import display, limits
 from earthpress.app.training_results import SPLIT_WORDS, error_floors
-from earthpress.app.uploads import Upload, uploaded
-from earthpress.app.workspace import Trained, workspace
+from earthpress.app.uploads import uploaded
+from earthpress.app.workspace import Trained, Upload, workspace
 from earthpress.models.model_file import read_model
 from earthpress.models.surrogate import Surrogate
 from earthpress.studies.predictors import bundled_model_names, load_bundled

@@ -12,8 +12,7 @@ from earthpress.app.fields import KEPT, assignments, key_for
 from earthpress.app.jobs import Function, Job, show_job
 from earthpress.app.study_files import StudyFile
 from earthpress.app.training_results import show_trained
-from earthpress.app.uploads import ReadTable
-from earthpress.app.workspace import Trained, workspace
+from earthpress.app.workspace import ReadTable, Trained, workspace
 from earthpress.errors import InputError
 from earthpress.parameters import read_numbers
 from earthpress.training.catalogue import DEFAULT_MODELS, FAMILIES

@@ -1,39 +1,16 @@
 """Uploaded files. They stay in memory, and their names are only ever shown, never opened."""
 
-import secrets
-from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
 from earthpress.app import display, limits
 from earthpress.app.fields import KEPT, assignments
-from earthpress.app.workspace import workspace
-from earthpress.datasets import ReadOptions, Table, read_table
+from earthpress.app.workspace import ReadTable, Upload, workspace
+from earthpress.datasets import ReadOptions, read_table
 from earthpress.errors import InputError
 
 _DETECT = "detect"
-
-
-@dataclass(frozen=True, eq=False)
-class Upload:
-    name: str
-    content: bytes
-    #: The key of its reading options: one file's decimal mark must not be applied to the next.
-    key: str = field(default_factory=secrets.token_hex)
-
-    @property
-    def argument(self) -> str:
-        """The name as a command's argument, which must not look like an option."""
-        return f"./{self.name}" if self.name.startswith("-") else self.name
-
-
-@dataclass(frozen=True, eq=False)
-class ReadTable:
-    upload: Upload
-    table: Table
-    #: The command-line options that read the file in the same way.
-    options: list[str]
 
 
 def uploaded(text: str, key: str) -> Upload | None:

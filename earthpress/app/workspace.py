@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -16,13 +17,34 @@ if TYPE_CHECKING:
 
     from earthpress.app.jobs import Job
     from earthpress.app.study_files import StudyFile
-    from earthpress.app.uploads import ReadTable, Upload
+    from earthpress.datasets import Table
     from earthpress.training.result import TrainingResult
 
 COOKIE = "earthpress_workspace"
 _BROWSERS, _REMEMBERED = 16, 48
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    content: bytes
+    #: The key of its reading options: one file's decimal mark must not be applied to the next.
+    key: str = field(default_factory=secrets.token_hex)
+
+    @property
+    def argument(self) -> str:
+        """The name as a command's argument, which must not look like an option."""
+        return f"./{self.name}" if self.name.startswith("-") else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class ReadTable:
+    upload: Upload
+    table: Table
+    #: The command-line options that read the file in the same way.
+    options: list[str]
 
 
 @dataclass(frozen=True, eq=False)

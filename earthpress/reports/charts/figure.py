@@ -32,7 +32,19 @@ def design_chart(
     fixed: Mapping[str, Value] | None = None,
     log: bool = False,
 ) -> Figure:
-    """Draw what ``design_table`` tabulates, with a logarithmic output axis if ``log``."""
+    """Draw what ``design_table`` tabulates, with a logarithmic output axis if ``log``.
+
+    Parameters
+    ----------
+    source, x, curves, output, x_values, curve_values, fixed
+        As for ``design_table``.
+    log : bool, default=False
+        Give the output a logarithmic axis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     design = compute_design(source, x, curves, output, x_values, curve_values, fixed)
     design.warn()
     return plot_design(design, log)

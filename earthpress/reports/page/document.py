@@ -48,7 +48,21 @@ def report_html(model: Surrogate, data: Data | None = None, others: Sequence[Sur
 def write_report(
     model: Surrogate, path: PathLike, data: Data | None = None, others: Sequence[Surrogate] = ()
 ) -> Path:
-    """Write ``report_html(model, data, others)`` to a file and return its path."""
+    """Write ``report_html(model, data, others)`` to a file and return its path.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    path : path
+        A file name that ends in ``.html``.
+    data, others : optional
+        As for ``report_html``.
+
+    Returns
+    -------
+    pathlib.Path
+    """
     check_report_path(path)
     return write_file(path, report_html(model, data, others))
 
@@ -61,7 +75,23 @@ def write_report_parts(
     *,
     picture_format: str = "svg",
 ) -> list[Path]:
-    """Save a report's figures as "svg", "png" or "pdf" and its tables as CSV, and return their paths."""
+    """Save a report's figures as "svg", "png" or "pdf" and its tables as CSV, and return their paths.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    folder : path
+        Where to save them.
+    data, others : optional
+        As for ``report_html``.
+    picture_format : {"svg", "png", "pdf"}, default="svg"
+        The format of the figures.
+
+    Returns
+    -------
+    list of pathlib.Path
+    """
     if picture_format not in PICTURE_FORMATS:
         raise unknown_name("picture format", picture_format, PICTURE_FORMATS)
     return Report.of(model, data, others).write_parts(folder, picture_format)

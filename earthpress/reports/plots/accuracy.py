@@ -39,17 +39,57 @@ class SplitPredictions:
 
 
 def prediction_figure(model: Surrogate, target: str | None = None, data: Data | None = None) -> Figure:
-    """Plot predicted against actual values of a target, by default the first, for each split."""
+    """Plot predicted against actual values of a target, by default the first, for each split.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    target : str, optional
+        The target to plot; by default the first.
+    data : DataFrame or Table, optional
+        Further rows, with true values, to show beside the model's own.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     return plot_predictions(model, *_fits_to_plot(model, target, data))
 
 
 def residual_figure(model: Surrogate, target: str | None = None, data: Data | None = None) -> Figure:
-    """Plot predicted minus actual against the prediction, with the model's 95 % interval."""
+    """Plot predicted minus actual against the prediction, with the model's 95 % interval.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    target : str, optional
+        The target to plot; by default the first.
+    data : DataFrame or Table, optional
+        Further rows, with true values, to show beside the model's own.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     return plot_residuals(model, *_fits_to_plot(model, target, data))
 
 
 def convergence_figure(model: Surrogate, series: str = "train_mse") -> Figure:
-    """Plot one series of ``model.record.history`` against the iteration."""
+    """Plot one series of ``model.record.history`` against the iteration.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    series : {"train_mse", "effective_parameters", "log_evidence"}, default="train_mse"
+        What to plot. The last two exist only for a Bayesian network.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     history = model.record.history
     known = history_series(model)
     if not known:

@@ -30,7 +30,23 @@ _NOT_VALID = "#e4e4e4"
 def importance_figure(
     model: Surrogate, target: str | None = None, data: Data | None = None, others: Sequence[Surrogate] = ()
 ) -> Figure:
-    """Plot each method's shares of importance for a target, by default the first."""
+    """Plot each method's shares of importance for a target, by default the first.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    target : str, optional
+        The target to plot; by default the first.
+    data : DataFrame or Table, optional
+        The cases to average over; by default the model's own rows.
+    others : sequence of Surrogate, optional
+        Models trained on the same columns, whose weights or splits may be read too.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     name = model.target_names[_index(model, target)]
     table = rankings(model, data, others)
     return plot_rankings(table[table["target"] == name])
@@ -39,7 +55,23 @@ def importance_figure(
 def dependence_figure(
     model: Surrogate, inputs: str | Sequence[str], target: str | None = None, data: Data | None = None
 ) -> Figure:
-    """Plot a target's partial dependence: on one input with individual curves, or on two as a map."""
+    """Plot a target's partial dependence: on one input with individual curves, or on two as a map.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    inputs : str or sequence of str
+        The name of one input, or of two.
+    target : str, optional
+        The target to plot; by default the first.
+    data : DataFrame or Table, optional
+        The cases to average over; by default the model's own rows.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     index = _index(model, target)
     ways = 1 if isinstance(inputs, str) else len(inputs)
     points = CURVE_POINTS if ways == 1 else SURFACE_POINTS

@@ -65,6 +65,23 @@ def partial_dependence(
     The cases are up to ``rows`` of ``data``, or else of the model's own rows. Predictions out of range are
     never used: see ``balanced_mean``.
 
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    inputs : str or sequence of str
+        The name of one input, or of two.
+    data : DataFrame or Table, optional
+        The cases to average over; by default the model's own rows.
+    individual : bool, default=False
+        Return each case's own curve instead of the mean.
+    points : int, default=21
+        Values along each input.
+    rows : int, default=200
+        The most cases to use.
+    seed : int, default=0
+        The same seed gives the same result.
+
     Returns
     -------
     frame

@@ -23,6 +23,19 @@ def permutation_importance(
     The rows are those of ``data``, or else the model's test rows. Where no true values are known, the
     model's own predictions stand in. A shuffled row that leaves the valid range is not used.
 
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    data : DataFrame or Table, optional
+        The rows to shuffle.
+    rows : int, default=1000
+        The most rows to use.
+    repeats : int, default=5
+        Shuffles of each input.
+    seed : int, default=0
+        The same seed gives the same result.
+
     Returns
     -------
     frame
@@ -52,7 +65,7 @@ def shuffle_inputs(model: Surrogate, sample: Sample, repeats: int, seed: int) ->
         if used.any(axis=0).sum() >= FEWEST_CASES:
             rise = (np.square(outputs - actual) - np.square(predicted - actual)) / variance
             importance[:, position] = np.nanmean(rise, axis=(0, 1))
-            # The row is the unit of the error: it takes values, gives values and sets the variance.
+            # Influence-function standard error. A row counts as receiver, as donor and in the variance.
             excess = np.nan_to_num(rise - importance[:, position]) / used.sum()
             influence = excess.sum(axis=0) - importance[:, position] * variance_influence
             np.add.at(influence, donors, excess)

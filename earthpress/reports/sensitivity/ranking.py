@@ -79,6 +79,21 @@ def rankings(
 
     A method's shares sum to 100 % for each target. Weight-based methods read ``model`` if it is of the right
     kind, and otherwise the first such model among ``others``.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    data : DataFrame or Table, optional
+        The rows to shuffle for permutation importance.
+    others : sequence of Surrogate, optional
+        Models trained on the same columns, whose weights or splits may be read too.
+    seed : int, default=0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    DataFrame
     """
     return measure_importance(model, data, others, seed).rankings()
 

@@ -26,6 +26,15 @@ def sobol_indices(model: Surrogate, *, samples: int = 4096, seed: int = 0) -> pd
     inputs together, ``first`` includes what an input tells about its partners and ``total`` counts only the
     freedom it has left, so ``first`` can exceed ``total``. ``samples`` is rounded up to a power of two.
 
+    Parameters
+    ----------
+    model : Surrogate
+        The model to explain.
+    samples : int, default=4096
+        Base samples. The model is evaluated about ``inputs + 2`` times for each.
+    seed : int, default=0
+        The same seed gives the same result.
+
     Returns
     -------
     frame

@@ -19,6 +19,15 @@ def garson(model: Surrogate) -> pd.DataFrame:
     Each neuron is shared among the scaled inputs in proportion to their absolute weights, and the shares are
     averaged over neurons. The output weights cancel, so one result serves every target and an idle neuron
     counts as much as a busy one. For an average of networks it is the mean of the members' results.
+
+    Parameters
+    ----------
+    model : Surrogate
+        A network with one tanh layer.
+
+    Returns
+    -------
+    DataFrame
     """
     per_neuron = shares(_network(model).hidden_weights)
     return pd.DataFrame({"input": model.feature_names, "share": shares(per_neuron.sum(axis=0))})
@@ -30,6 +39,15 @@ def olden(model: Surrogate) -> pd.DataFrame:
     ``importance`` sums input weight times output weight over the neurons, in scaled units. That is the slope
     the network would have if no neuron saturated, so even its sign can differ from the real trend. For an
     average of networks it is the mean of the members' values.
+
+    Parameters
+    ----------
+    model : Surrogate
+        A network with one tanh layer.
+
+    Returns
+    -------
+    DataFrame
     """
     network = _network(model)
     direction = np.sign(np.outer(network.output_scale, network.input_scale))
@@ -44,6 +62,15 @@ def tree_importance(model: Surrogate) -> pd.DataFrame:
 
     ``gain`` is the input's share, in %, of the training error that all splits removed (XGBoost's
     ``total_gain``). ``f_score`` counts the splits on it (XGBoost's ``weight``).
+
+    Parameters
+    ----------
+    model : Surrogate
+        A model made of trees.
+
+    Returns
+    -------
+    DataFrame
     """
     trees = model.form
     if not isinstance(trees, TreeEnsemble):
