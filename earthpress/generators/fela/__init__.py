@@ -11,7 +11,30 @@ __all__ = ["bound_moment"]
 def bound_moment(**inputs: Any) -> Solution:
     """Bound the soil's moment about the top of a wall that rotates about its top.
 
-    Takes the inputs of the ``fela`` solver. Returns ``moment_static``, ``moment_kinematic`` and their mean
-    ``moment`` in kN·m/m, and ``gap`` in %. There is no thrust, because this movement does not bound it.
+    Parameters
+    ----------
+    **inputs
+        The inputs of the ``fela`` solver. ``state``, ``phi`` [deg] and ``height`` [m] are required;
+        ``earthpress list fela-rotation`` describes the rest.
+
+    Returns
+    -------
+    Solution
+        ``moment_static``, ``moment_kinematic`` and their mean ``moment`` in kN·m/m, and ``gap`` in %.
+        There is no thrust, because this movement does not bound it.
+
+    Raises
+    ------
+    InputError
+        If an input is unknown or out of range.
+    SolverError
+        If either bound could not be found.
+
+    Examples
+    --------
+    Soil with no strength is a fluid, whose moment about the top is γH³/3.
+
+    >>> round(bound_moment(state="active", phi=0, height=3, unit_weight=10).moment, 6)
+    90.0
     """
     return FelaRotation().solve(**inputs)

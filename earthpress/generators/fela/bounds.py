@@ -5,7 +5,7 @@ from earthpress.generators.fela.fields import Mechanism, StressField
 from earthpress.generators.fela.kinematic import kinematic_program
 from earthpress.generators.fela.mesh import Mesh
 from earthpress.generators.fela.problem import WallProblem
-from earthpress.generators.fela.static import restraint, static_program
+from earthpress.generators.fela.static import dual_dissipation, static_program
 from earthpress.generators.fela.verify import TOLERANCE, kinematic_violation, static_violation
 
 #: Clarabel's default, then a value that cures most of its numerical failures.
@@ -18,7 +18,7 @@ def static_bound(problem: WallProblem, mesh: Mesh) -> StressField | None:
     for regularisation in _REGULARISATIONS:
         if optimum := solve_program(program, mesh.nodes, regularisation=regularisation):
             field = StressField(
-                problem, mesh, optimum.unknowns.reshape(-1, 3, 3), restraint(program, optimum)
+                problem, mesh, optimum.unknowns.reshape(-1, 3, 3), dual_dissipation(program, optimum)
             )
             if static_violation(field) <= TOLERANCE:
                 return field

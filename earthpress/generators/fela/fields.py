@@ -37,8 +37,8 @@ class StressField:
     problem: WallProblem
     mesh: Mesh
     corners: np.ndarray  #: (elements, 3, 3): mean stress, (σx - σy) / 2 and τxy at each corner
-    #: Each element's share of what holds the bound back. It steers refinement.
-    restraint: np.ndarray
+    #: The power that the yield multipliers dissipate in each element: the error indicator for refinement.
+    dual_dissipation: np.ndarray
 
     @cached_property
     def tensors(self) -> np.ndarray:

@@ -1,15 +1,11 @@
 """What a drawing needs of the two fields: the pressure on the wall and the edge of the moving soil."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from earthpress.generators.fela.analysis import Analysis
 from earthpress.generators.fela.fields import Mechanism, StressField, edge_frames
 from earthpress.generators.fela.mesh import Side
 from earthpress.generators.solution import Sketch
-
-if TYPE_CHECKING:
-    from earthpress.generators.fela.solver import Analysis
 
 #: Soil slower than this share of the wall's greatest speed is drawn as at rest.
 _AT_REST = 0.02
@@ -47,7 +43,7 @@ def failure_surfaces(mechanism: Mechanism) -> list[np.ndarray]:
     return lines
 
 
-def sketch_analysis(analysis: "Analysis") -> Sketch:
+def sketch_analysis(analysis: Analysis) -> Sketch:
     """Return the kinematic bound's failure surface with the static bound's wall pressure."""
     stresses, mechanism, height = analysis.bracket.stresses, analysis.bracket.mechanism, analysis.height
     problem = stresses.problem

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 PASSIVE, ACTIVE = 1, -1
+#: A thrust below this share of the load is as good as none, so gaps are not measured against less.
+_NEGLIGIBLE_THRUST = 0.01
 
 
 @dataclass(frozen=True)
@@ -62,14 +64,14 @@ class WallProblem:
         components = (-y, x) if self.rotates else (np.ones_like(x), np.zeros_like(x))
         return self.sense * np.stack(components, axis=-1)
 
-    def yardstick(self, power: float) -> float:
+    def gap_scale(self, power: float) -> float:
         """Return what differences in W are measured against.
 
         An active thrust can vanish, so this is never less than the force of the cohesion over the wall's
         height, nor than a hundredth of the load.
         """
-        return max(abs(power), self.cohesion, 0.01 * self.load)
+        return max(abs(power), self.cohesion, _NEGLIGIBLE_THRUST * self.load)
 
     def gap(self, lower: float, upper: float) -> float:
         """Return the width of a bracket on W, in % of its middle."""
-        return 100 * abs(upper - lower) / self.yardstick((upper + lower) / 2)
+        return 100 * abs(upper - lower) / self.gap_scale((upper + lower) / 2)

@@ -19,6 +19,12 @@ from earthpress.generators.fela.verify import TOLERANCE
 
 #: The search ends once it has solved this many times ``max_elements`` in all.
 WORK_PER_ELEMENT = 12
+#: The weight of the latest step in a tactic's moving average of gain per work.
+_LATEST_WEIGHT = 0.7
+#: One failed step says little, so a tactic starts as if it had closed this share of the gap.
+_STARTING_CREDIT = 0.05
+#: Each bound is strict to the tolerance, so the two may cross by a small multiple of it.
+_CROSSING = 20 * TOLERANCE
 
 #: A ring below the toe lets stress fan out there, which a stress discontinuity needs.
 _STATIC_RINGS = (0.5, 0.8, 1.0, 1.3)
@@ -83,9 +89,12 @@ def find_bracket(problem: WallProblem, target_gap: float, max_elements: int) -> 
         if tactic.last:
             rate = max(gain(tactic.last, field), 0.0) / (search.work - work)
             untried = math.isinf(tactic.promise)
-            # One failed step says little, so a tactic starts with some credit.
-            credit = 0.05 * min(search.width, 1.0) / (search.work - work) if untried else tactic.promise
-            tactic.promise = 0.7 * rate + 0.3 * credit
+            credit = (
+                _STARTING_CREDIT * min(search.width, 1.0) / (search.work - work)
+                if untried
+                else tactic.promise
+            )
+            tactic.promise = _LATEST_WEIGHT * rate + (1 - _LATEST_WEIGHT) * credit
         tactic.last = field
     return _checked(search)
 
@@ -103,9 +112,7 @@ def _checked(search: Search) -> Bracket:
             "place; reduce delta or phi, or give it more room."
         )
     problem = search.problem
-    if static.power - kinematic.power > 20 * TOLERANCE * max(
-        abs(static.power), problem.load + problem.cohesion
-    ):
+    if static.power - kinematic.power > _CROSSING * max(abs(static.power), problem.load + problem.cohesion):
         raise SolverError("The static bound exceeds the kinematic bound, so neither can be trusted.")
     return Bracket(static, kinematic)
 

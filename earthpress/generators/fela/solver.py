@@ -1,22 +1,20 @@
 """The ``fela`` solver: users' inputs and units on one side, the scaled wall problem on the other."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from earthpress.errors import InputError
 from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
+from earthpress.generators.fela.analysis import Analysis
 from earthpress.generators.fela.problem import ACTIVE, PASSIVE, WallProblem
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.generators.solver import Answer, RowSolver
 from earthpress.parameters import Output, Parameter
-
-if TYPE_CHECKING:
-    from earthpress.generators.fela.refinement import Bracket
 
 PHI = replace(common.PHI, low_open=False)
 UNIT_WEIGHT = replace(common.UNIT_WEIGHT, low_open=False)
@@ -38,23 +36,8 @@ MAX_ELEMENTS = Parameter(
 GAP = Output("gap", "distance between the bounds over their mean, or over cohesion × height if larger", "%")
 #: Angles that differ by less than this, in degrees, differ by rounding.
 _ROUNDING = 1e-9
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """The ``details`` of a solution: both fields in scaled form, and the scales that restore the units."""
-
-    bracket: "Bracket"
-    height: float  #: m
-    stress_scale: float  #: kPa
-
-    @property
-    def loads(self) -> tuple[float, float]:
-        """The static and kinematic thrust in kN/m, or for a rotating wall the moment in kN·m/m."""
-        problem = self.bracket.stresses.problem
-        factor = problem.sense * self.stress_scale * self.height ** (2 if problem.rotates else 1)
-        static, kinematic = self.bracket.powers
-        return factor * static + 0.0, factor * kinematic + 0.0
+#: A pull on the wall below this share of the cohesion is the cone solver's noise.
+_LEAST_PULL = 1e-3
 
 
 class Fela(RowSolver):
@@ -255,6 +238,6 @@ def _tension_warning(analysis: Analysis) -> list[str]:
         return []
     from earthpress.generators.fela.outline import wall_pressure
 
-    if wall_pressure(analysis.bracket.stresses)[1].min() > -1e-3 * problem.cohesion:
+    if wall_pressure(analysis.bracket.stresses)[1].min() > -_LEAST_PULL * problem.cohesion:
         return []
     return ["The soil pulls on part of the wall, which lowers the thrust; a tension crack would raise it."]

@@ -20,6 +20,9 @@ from earthpress.generators.fela.mesh import (
 )
 from earthpress.generators.fela.problem import WallProblem
 
+#: Below this wall friction, in radians, the limit on the wall's tension needs a row of its own.
+_SLIGHT_FRICTION = 0.02
+
 
 def static_program(problem: WallProblem, mesh: Mesh) -> Program:
     """Return the program whose cost is -W. Its unknowns reshape to (elements, 3 corners, 3 stresses)."""
@@ -35,7 +38,7 @@ def static_program(problem: WallProblem, mesh: Mesh) -> Program:
     return Program(9 * len(mesh.triangles), blocks)
 
 
-def restraint(program: Program, optimum: Optimum) -> np.ndarray:
+def dual_dissipation(program: Program, optimum: Optimum) -> np.ndarray:
     """Return the power that the yield multipliers dissipate in each element."""
     columns = program.blocks[0].columns
     shear_power = -(optimum.multipliers[0][:, 1:] * optimum.unknowns[columns[:, 1:]]).sum(axis=1)
@@ -125,7 +128,7 @@ def _interface(problem: WallProblem, mesh: Mesh, side: Side) -> list[Block]:
     rough = np.count_nonzero(strength, axis=1) > 0
     reversed_friction = side == Side.WALL and problem.delta < 0
     # The two limits on shear imply a limit on tension, but only to the solver's tolerance over tan(delta).
-    slight_friction = problem.cohesion > 0 and problem.adhesion < abs(problem.delta) < 0.02
+    slight_friction = problem.cohesion > 0 and problem.adhesion < abs(problem.delta) < _SLIGHT_FRICTION
     return [
         block(RowKind.POSITIVE, strength, rough & slight_friction),
         block(RowKind.ZERO, shear, ~rough),

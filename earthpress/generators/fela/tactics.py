@@ -77,7 +77,7 @@ def adapt(search: Search, field: Field) -> Iterator[Field]:
     caution = 1.0
     while True:
         gains = [math.inf, math.inf]
-        while sum(gains[-2:]) > _STALL * min(abs(search.width), search.problem.yardstick(field.power)):
+        while sum(gains[-2:]) > _STALL * min(abs(search.width), search.problem.gap_scale(field.power)):
             search.work += len(field.mesh.triangles)
             mesh = _moved(field, caution)
             trial = attempt(mesh) if mesh else None
@@ -103,7 +103,7 @@ def gain(before: Field, after: Field) -> float:
 def _moved(field: Field, caution: float) -> Mesh | None:
     """Take one step. The weights are empirical, and the results change little with them."""
     problem, mesh = field.problem, field.mesh
-    scale = caution * problem.yardstick(field.power)
+    scale = caution * problem.gap_scale(field.power)
     if isinstance(field, StressField):
         program = static_program(problem, mesh)
         return move_nodes(program, mesh, field.corners.ravel(), stiffness=0.25 * scale, damping=0.04 * scale)
@@ -114,7 +114,7 @@ def _moved(field: Field, caution: float) -> Mesh | None:
 def _split(search: Search, field: Field) -> Mesh:
     mesh = field.mesh
     if isinstance(field, StressField):
-        shares = field.restraint
+        shares = field.dual_dissipation
     elif search.static:
         shares = local_gaps(search.static.sampled_on(mesh), field)
     else:

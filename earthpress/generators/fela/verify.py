@@ -1,4 +1,4 @@
-"""The second look at each bound: is its field admissible, judged without the program that made it?"""
+"""The independent check that each bound's field is admissible. It shares no rows with the cone programs."""
 
 import math
 

@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 
 from earthpress.errors import InputError
 from earthpress.generators import Solution, solver_names
+from earthpress.generators.fela.analysis import Analysis
 from earthpress.generators.fela.fields import Mechanism
 from earthpress.generators.fela.mesh import Mesh
 from earthpress.generators.fela.outline import moving_elements, sketch_analysis
-from earthpress.generators.fela.solver import Analysis
 from earthpress.reports.drawings.wall import case_title, draw_section
 from earthpress.reports.style import PALETTE, new_figure
 
@@ -31,7 +31,23 @@ _PALE_BLUES = LinearSegmentedColormap.from_list("pale blues", ["white", "#A9D3EE
 
 
 def plot_mesh(solution: Solution) -> Figure:
-    """Draw the mesh of each bound. Shaded elements reach to infinity."""
+    """Draw the mesh of each bound. Shaded elements reach to infinity.
+
+    Parameters
+    ----------
+    solution : Solution
+        A solved case of ``fela``, ``fela-rotation`` or ``factors``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        One panel for each bound.
+
+    Raises
+    ------
+    InputError
+        If the solution is not a limit analysis.
+    """
     analysis = _analysis(solution)
     fields = {"static": analysis.bracket.stresses, "kinematic": analysis.bracket.mechanism}
     meshes = {name: field.mesh for name, field in fields.items() if field}
@@ -52,6 +68,21 @@ def plot_mechanism(solution: Solution) -> Figure:
 
     Colour is the power dissipated per volume. Cohesionless soil dissipates none under associated flow, so
     there it is the rate of shear strain, to which dissipation is otherwise proportional.
+
+    Parameters
+    ----------
+    solution : Solution
+        A solved case of ``fela``, ``fela-rotation`` or ``factors``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The kinematic bound's mechanism, to scale.
+
+    Raises
+    ------
+    InputError
+        If the solution is not a limit analysis, or its soil is a fluid and has no mechanism.
     """
     analysis = _analysis(solution)
     mechanism, height = analysis.bracket.mechanism, analysis.height
@@ -88,7 +119,23 @@ def plot_mechanism(solution: Solution) -> Figure:
 
 
 def plot_stresses(solution: Solution) -> Figure:
-    """Draw the principal stresses of the static field over the share of the strength that they use."""
+    """Draw the principal stresses of the static field over the share of the strength that they use.
+
+    Parameters
+    ----------
+    solution : Solution
+        A solved case of ``fela``, ``fela-rotation`` or ``factors``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The static bound's stress field, to scale.
+
+    Raises
+    ------
+    InputError
+        If the solution is not a limit analysis.
+    """
     analysis = _analysis(solution)
     field, height = analysis.bracket.stresses, analysis.height
     figure, (axes,) = _sections(solution, 1, show_failure=True)
