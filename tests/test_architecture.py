@@ -16,6 +16,7 @@ BASE = {
     "parameters",
     "published",
     "version",
+    "workers",
 }
 LAYERS = {
     **{name: set() for name in BASE},

@@ -16,11 +16,43 @@ def run(
     retry_failed: bool = False,
     progress: Stages | None = None,
 ) -> TrainingResult:
-    """Run a study, given as a ``Study``, a TOML file or a bundled name.
+    """Run a study: sweep its solver, train and compare surrogates, and verify them on new solver points.
 
-    With ``out``, write the dataset, models, metrics, report and exports there; an interrupted sweep resumes.
-    ``jobs``, ``scheduler`` and ``retry_failed`` are those of ``generate``.
-    ``progress`` is called as ``progress(stage, done, total)``.
+    Parameters
+    ----------
+    study : Study, path or name
+        A study, its TOML file, or the name of a bundled one.
+    out : path, optional
+        A folder for the dataset, models, metrics, report and exports. An interrupted run goes on from there.
+    jobs : int, optional
+        How many cores to use; all by default. The models do not depend on it.
+    scheduler : str, optional
+        The address of a Dask scheduler on which to solve, instead of this machine.
+    retry_failed : bool, default=False
+        Solve again the points in ``out`` whose status is ``failed``.
+    progress : callable, optional
+        Called as ``progress(stage, done, total)``.
+
+    Returns
+    -------
+    TrainingResult
+        Every model that was compared, with the chosen one as ``best``.
+
+    Examples
+    --------
+    >>> import earthpress
+    >>> from earthpress.studies.study import Study
+    >>> study = Study(
+    ...     solver="rankine",
+    ...     targets=["K"],
+    ...     fixed={"state": "passive"},
+    ...     ranges={"phi": [20, 40]},
+    ...     sampling={"rows": 64},
+    ...     training={"models": ["bayesian"], "hidden": 3},
+    ... )
+    >>> model = earthpress.run(study).best
+    >>> round(float(model.predict({"phi": 30})["K"].iloc[0]), 2)
+    3.0
     """
     study = load_study(study)
     check_trainable(study)

@@ -1,8 +1,6 @@
 """Sweeps and training in a process of their own, so that they outlast any click and can really be stopped."""
 
 import pickle
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,7 +10,7 @@ from typing import Any, Literal
 import streamlit as st
 
 from earthpress.app import display, limits
-from earthpress.app.worker import end_with_children
+from earthpress.workers import end_process_tree, start_python
 
 Function = Literal["generate", "train", "run"]
 
@@ -28,17 +26,13 @@ class Job:
         self.error = ""
         self.running = True
         self.started = time.monotonic()
-        # -P keeps files in the current folder from being imported.
-        command = [sys.executable, "-P", "-W", "ignore:resource_tracker", "-m", "earthpress.app.worker"]
-        self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-        )
+        self.process = start_python(["-W", "ignore:resource_tracker", "-m", "earthpress.app.worker"])
         threading.Thread(target=self._follow, args=(arguments, keep), daemon=True).start()
 
     def stop(self, reason: str = "Stopped. Earlier results are kept.") -> None:
         if self.running:
             self.error, self.running = reason, False
-            end_with_children(self.process.pid)
+            end_process_tree(self.process.pid, gently=True)
 
     def _follow(self, arguments: dict[str, Any], keep: Callable[[Any, list[str]], None]) -> None:
         with suppress(OSError), self.process as process:

@@ -6,26 +6,15 @@ Both pipes lead only to the page's own server, so nothing that a user supplies i
 import logging
 import os
 import pickle
-import signal
-import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import earthpress
 from earthpress.app.messages import collected_warnings, explain
-
-
-def end_with_children(pid: int) -> None:
-    """End a worker and the processes that it started."""
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
-    else:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(pid, signal.SIGTERM)
+from earthpress.workers import end_process_tree
 
 
 def main() -> None:
@@ -39,7 +28,7 @@ def main() -> None:
                 pipe.write(pickle.dumps(message))
                 pipe.flush()
             except OSError:  # the server has gone
-                end_with_children(os.getpid())
+                end_process_tree(os.getpid(), gently=True)
 
     def pulse() -> None:
         while True:

@@ -46,10 +46,33 @@ def generate(
         How many cores to use; all by default. The table does not depend on it.
     scheduler : str, optional
         The address of a Dask scheduler to use instead of this machine.
-    retry_failed : bool
+    retry_failed : bool, default=False
         Solve again the rows of ``out`` whose status is ``failed``.
     progress : callable, optional
         Called as ``progress(done, total)``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each point of the design. A row that could not be solved has empty outputs, the
+        ``status`` ``invalid`` or ``failed``, and the reason in ``message``.
+
+    Examples
+    --------
+    >>> import earthpress
+    >>> from earthpress.studies.study import Study
+    >>> study = Study(
+    ...     solver="rankine",
+    ...     targets=["K"],
+    ...     fixed={"state": "passive"},
+    ...     ranges={"phi": [20, 40]},
+    ...     sampling={"levels": 3},
+    ... )
+    >>> earthpress.generate(study)[["phi", "K", "status"]].round(2)
+        phi     K status
+    0  20.0  2.04     ok
+    1  30.0  3.00     ok
+    2  40.0  4.60     ok
     """
     study = load_study(study)
     points = _with_tied(study, study.design())

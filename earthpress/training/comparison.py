@@ -1,16 +1,13 @@
 """Fitting the requested models on one split, side by side."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
-
-import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from earthpress.errors import InputError
 from earthpress.training.catalogue import FAMILIES, RequestedModel, Shape
 from earthpress.training.split_data import SplitData
 from earthpress.training.tuning import FittedRegressor, tune_and_fit
+from earthpress.workers import call_each, core_count
 
 #: The budget is planned for two cores whatever the machine has, so that results do not depend on it.
 _BUDGET_IN_ALL, _BUDGET_FOR_ONE = 1.6, 0.75
@@ -46,33 +43,11 @@ def fit_models(
     longest_first = sorted(requests, key=lambda request: -shares[request])
     shape = Shape.of(features, targets)
     others = sum(FAMILIES[request.kind].estimate({}, shape) for request in longest_first[1:])
-    workers = min(effective_n_jobs(jobs or -1), len(requests)) if others > _WORTH_WORKERS else 1
-    fits = {}
-    if progress:
-        progress(0, len(requests))
-    with parallel_config(backend="loky", inner_max_num_threads=1), warnings.catch_warnings():
-        # joblib takes the memory that importing torch needs for a leak, and replaces that worker.
-        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        finished = Parallel(workers, return_as="generator_unordered", batch_size=1)(
-            delayed(_labelled)(request, prepared, features, seconds[request]) for request in longest_first
-        )
-        for request, fit in finished:
-            fits[request] = fit
-            if progress:
-                progress(len(fits), len(requests))
-    return prepared, {request: fits[request] for request in requests}
-
-
-def _labelled(
-    request: RequestedModel, prepared: SplitData, features: np.ndarray, seconds: float
-) -> tuple[RequestedModel, FittedRegressor]:
+    workers = min(core_count(jobs or None), len(requests)) if others > _WORTH_WORKERS else 1
     has_check_rows = prepared.check is not None
-    return request, tune_and_fit(
-        request,
-        features,
-        prepared.train.targets,
-        prepared.may_log,
-        prepared.settings,
-        seconds,
-        has_check_rows,
-    )
+    calls = [
+        (request, features, targets, prepared.may_log, prepared.settings, seconds[request], has_check_rows)
+        for request in longest_first
+    ]
+    fits = dict(zip(longest_first, call_each(tune_and_fit, calls, workers, progress), strict=True))
+    return prepared, {request: fits[request] for request in requests}

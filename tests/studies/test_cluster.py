@@ -65,7 +65,7 @@ def test_cluster_table_equals_the_local_one_even_if_a_worker_is_killed(dask, tmp
     monkeypatch.setattr(cluster.Cluster, "submit", counting_submit)
     assert generate(parse_study(STUDY), scheduler=address).equals(generate(parse_study(STUDY), jobs=1))
     assert len(in_flight) > 20
-    assert max(in_flight) <= 2 * cluster.TASKS_PER_THREAD
+    assert max(in_flight) <= 2 * cluster.TASKS_PER_WORKER
 
     study = gated_study(tmp_path)
     (tmp_path / "hold").touch()

@@ -8,14 +8,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from earthpress.datasets.sweeps.backends import Backend
-from earthpress.datasets.sweeps.tasks import Solved, blank_results, solve_rows
+from earthpress.datasets.sweeps.tasks import TASKS_PER_WORKER, Backend, Solved, blank_results, solve_rows
 from earthpress.errors import EarthpressError, EarthpressWarning, InputError, SolverError, import_extra
 from earthpress.generators import Solver
 from earthpress.generators.own import OwnSolver
 
 CONNECT_SECONDS = 4
-TASKS_PER_THREAD = 2
 _COUNT_WORKERS_SECONDS = 2.0
 
 
@@ -66,11 +64,11 @@ class Cluster(Backend):
                     stacklevel=2,
                 )
             self.waiting = not self.threads
-        return TASKS_PER_THREAD * max(self.threads, 1)
+        return TASKS_PER_WORKER * max(self.threads, 1)
 
     def submit(self, columns: dict[str, Any], size: int) -> Any:
         try:
-            future = self.client.submit(_Task(self.solver, columns, size), pure=False)
+            future = self.client.submit(_OpaqueCall(self.solver, columns, size), pure=False)
         except Exception as error:  # Dask raises plain Exception once it has lost the scheduler
             if self.client.status == "running":
                 raise
@@ -110,7 +108,7 @@ class Cluster(Backend):
         )
 
 
-class _Task:
+class _OpaqueCall:
     """Holds the arguments, because Dask would search plain ones for text that looks like its own keys."""
 
     __name__ = "earthpress-rows"

@@ -34,12 +34,29 @@ def sample(
     ranges : mapping
         For each name ``(low, high)``, a list of words, ``{"values": [...]}``, or
         ``{"low": ..., "high": ..., "log": True, "integer": True}``.
-    method : {"sobol", "lhs", "random", "grid"}
+    method : {"sobol", "lhs", "random", "grid"}, default="sobol"
         A longer ``sobol`` or ``random`` design begins with the rows of a shorter one.
     rows : int, optional
         How many points; 1,024 by default. A grid is the largest with equal levels that fits in ``rows``.
+    seed : int, default=0
+        The same seed gives the same points. A grid does not use it.
     levels : int or mapping, optional
         Instead of ``rows``, a grid's levels: one count, or one for each interval.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each point.
+
+    Examples
+    --------
+    >>> from earthpress.datasets import sample
+    >>> sample({"phi": (20, 40), "state": ["active", "passive"]}, "grid", levels=2)
+        phi    state
+    0  20.0   active
+    1  20.0  passive
+    2  40.0   active
+    3  40.0  passive
     """
     axes = {name: read_axis(name, given) for name, given in ranges.items()}
     size = design_size(axes, method, rows, levels)

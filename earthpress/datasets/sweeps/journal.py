@@ -22,6 +22,7 @@ from earthpress.errors import InputError
 FORMAT_VERSION = 1
 _FORMAT = "earthpress-sweep"
 _FRAME = struct.Struct("<QI")
+#: A power cut loses at most this much work. Forcing every record to the disk would slow quick solvers.
 _SYNC_SECONDS = 2.0
 
 

@@ -8,16 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from earthpress.datasets.sweeps.backends import check_jobs, choose_backend
-from earthpress.datasets.sweeps.tasks import blank_results, take_rows
+from earthpress.datasets.sweeps.backends import Processes, Threads
+from earthpress.datasets.sweeps.tasks import Backend, blank_results, take_rows
 from earthpress.generators import Solver
+from earthpress.generators.own import OwnSolver
+from earthpress.workers import POLL_SECONDS, check_jobs, core_count
 
 Progress = Callable[[int, int], None]
 
 #: The length of a task: long beside the cost of sending it, short beside what may be lost.
 TASK_SECONDS = 0.4
 FIRST_TASK_ROWS = 1
+#: A task has at most this many times the rows of the last, so one quick row cannot cause a long task.
 _GROWTH = 4
+#: The speed is the mean over this many of the latest tasks.
+_TIMED_TASKS = 8
 
 
 class Sweep:
@@ -48,7 +53,7 @@ class Sweep:
     ) -> None:
         """Solve the rows that are not done, calling ``on_solved(rows)`` as each task's results are stored."""
         check_jobs(jobs)
-        plan = _Plan(self.solver, np.flatnonzero(~self.done))
+        plan = _TaskPlanner(self.solver, np.flatnonzero(~self.done))
         total, count = len(self.done), int(self.done.sum())
         report = progress or (lambda done, total: None)
         report(count, total)
@@ -56,7 +61,7 @@ class Sweep:
             return
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         running: dict[Any, np.ndarray] = {}
-        with closing(choose_backend(self.solver, jobs, scheduler)) as backend:
+        with closing(_choose_backend(self.solver, jobs, scheduler)) as backend:
             while count < total:
                 capacity = backend.capacity(plan.seconds_left(), len(plan.rows))
                 while len(plan.rows) and len(running) < capacity:
@@ -65,7 +70,7 @@ class Sweep:
                     running[future] = rows
                     future.add_done_callback(finished.put)
                 try:
-                    future = finished.get(timeout=0.5)  # wakes to notice Ctrl-C on Windows, or a lost cluster
+                    future = finished.get(timeout=POLL_SECONDS)  # a lost cluster is noticed too
                 except queue.Empty:
                     continue
                 rows = running.pop(future)
@@ -78,14 +83,23 @@ class Sweep:
                 report(count, total)
 
 
-class _Plan:
+def _choose_backend(solver: Solver, jobs: int | None, scheduler: str | None) -> Backend:
+    if scheduler is not None:
+        from earthpress.datasets.sweeps.cluster import Cluster
+
+        return Cluster(solver, scheduler)
+    cores = core_count(jobs)
+    return Threads(solver, cores) if isinstance(solver, OwnSolver) else Processes(solver, cores)
+
+
+class _TaskPlanner:
     """Cuts the rows that are left into tasks by the clock: one option can slow a solver a thousandfold."""
 
     def __init__(self, solver: Solver, rows: np.ndarray) -> None:
         self.solver = solver
         self.rows = rows
         self.tasks_done = 0
-        self.recent: deque[tuple[int, float]] = deque(maxlen=8)
+        self.recent: deque[tuple[int, float]] = deque(maxlen=_TIMED_TASKS)
 
     def record(self, size: int, seconds: float) -> None:
         if self.tasks_done == 1:

@@ -1,9 +1,7 @@
-"""What runs inside a worker. It imports little, so that workers start quickly."""
+"""A task of a sweep, and what a backend does with it. It imports little, so that workers start quickly."""
 
-import os
-import signal
-import threading
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -13,12 +11,38 @@ from earthpress.errors import InputError
 from earthpress.generators import Solver
 from earthpress.generators.cases import FAILED
 
+#: One task to work on and one waiting, so that no worker is idle while its result travels back.
+TASKS_PER_WORKER = 2
+
 
 class Solved(NamedTuple):
     """The outputs, status and message of some rows, and the time they took."""
 
     columns: dict[str, np.ndarray]
     seconds: float
+
+
+class Backend(ABC):
+    """Runs the tasks of one solver. ``submit`` returns a future with ``add_done_callback``."""
+
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+
+    @abstractmethod
+    def capacity(self, seconds_left: float | None, rows_left: int) -> int:
+        """Return how many tasks may be in flight now. ``seconds_left`` estimates the work for one core."""
+
+    @abstractmethod
+    def submit(self, columns: dict[str, Any], size: int) -> Any:
+        """Start solving some rows."""
+
+    def result(self, future: Any, size: int) -> Solved:
+        """Return what a finished task gave."""
+        return future.result()
+
+    @abstractmethod
+    def close(self) -> None:
+        """Stop whatever still runs."""
 
 
 def solve_rows(solver: Solver, version: str, columns: Mapping[str, Any], size: int) -> Solved:
@@ -60,22 +84,3 @@ def _solve_or_bisect(solver: Solver, columns: Mapping[str, Any], size: int) -> d
         rest = _solve_or_bisect(solver, take_rows(columns, slice(half, None)), size - half)
         return {name: np.concatenate([first[name], rest[name]]) for name in first}
     return {name: column if len(column) == size else column.repeat(size) for name, column in results.items()}
-
-
-def prepare_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent process, and end with it even if it is killed outright."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-
-
-def _exit_with(parent: int) -> None:
-    if os.name == "nt":  # a Windows process keeps its parent's id for ever, so wait on a handle
-        import multiprocessing
-
-        if process := multiprocessing.parent_process():
-            process.join()
-            os._exit(1)
-        return
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)

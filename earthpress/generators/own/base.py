@@ -18,6 +18,7 @@ from earthpress.generators.own.host import Host
 from earthpress.generators.solver import Answer, RowSolver
 from earthpress.parameters import Output, Parameter, read_numbers
 
+#: Seconds for one row, after which a solver is taken to hang.
 DEFAULT_TIME_LIMIT = 600.0
 
 # Hosts cannot travel to a cluster with their solver, so each process keeps its own, by the solver's token.
@@ -30,7 +31,8 @@ _halted: set[str] = set()
 class StopSweep(BaseException):
     """The fault lies with the machine or the set-up, so the sweep must stop rather than mark the row.
 
-    It is no ``Exception``, in order to pass ``RowSolver.compute``; callers see an ``InputError``.
+    It derives from ``BaseException`` so that ``RowSolver.compute`` does not catch it and fail one row.
+    Callers see an ``InputError``.
     """
 
 

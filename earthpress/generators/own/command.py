@@ -18,6 +18,7 @@ from earthpress.generators.solver import Answer
 from earthpress.parameters import Output, Parameter
 
 _OWN_PLACEHOLDERS = ("python", "folder", "input_file")
+#: A program that fails with less free space than this has probably failed for lack of it.
 _DISK_FULL_BYTES = 1024**2
 
 

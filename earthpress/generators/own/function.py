@@ -12,6 +12,7 @@ from earthpress.generators.own.host import Host
 from earthpress.generators.solver import Answer
 from earthpress.parameters import Output, Parameter
 
+#: Importing a large library can take far longer than the time limit of one row.
 _LEAST_IMPORT_SECONDS = 120.0
 
 

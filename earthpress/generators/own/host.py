@@ -5,7 +5,6 @@ import os
 import queue
 import signal
 import subprocess
-import sys
 import tempfile
 import threading
 from contextlib import suppress
@@ -13,10 +12,7 @@ from typing import IO, Any
 
 from earthpress.errors import SolverError
 from earthpress.generators.own import host_process
-
-_THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR", "RAYON")
-#: Rows run side by side, so threads inside each would only fight over the cores.
-ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in _THREAD_VARIABLES} | {"VECLIB_MAXIMUM_THREADS": "1"}
+from earthpress.workers import ONE_THREAD, end_process_tree, start_python
 
 
 class Host:
@@ -24,15 +20,9 @@ class Host:
 
     def __init__(self) -> None:
         self.log = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (closed with the process)
-        self.process = subprocess.Popen(
-            # -B: a cached module would hide an edit made within the same second.
-            [sys.executable, "-B", "-P", host_process.__file__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self.log,
-            env=ONE_THREAD | dict(os.environ),
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        # -B: a cached module would hide an edit made within the same second.
+        self.process = start_python(
+            ["-B", host_process.__file__], stderr=self.log, env=ONE_THREAD | dict(os.environ)
         )
         self.alive = True
         self.lock = threading.Lock()
@@ -66,8 +56,7 @@ class Host:
         with self.lock:
             if self.alive:
                 self.alive = False
-                with suppress(OSError):
-                    host_process.end_process_tree(self.process.pid)
+                end_process_tree(self.process.pid)
                 self.process.kill()
                 self.process.wait()
 

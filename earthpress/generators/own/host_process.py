@@ -11,7 +11,7 @@ import inspect
 import json
 import os
 import queue
-import signal
+import runpy
 import subprocess
 import sys
 import threading
@@ -59,14 +59,6 @@ def run(arguments: list[str], folder: str, stdout: str, stderr: str) -> dict[str
         return {
             "code": subprocess.call(arguments, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
         }
-
-
-def end_process_tree(pid: int) -> None:
-    """End a host and all that it started."""
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
-    else:
-        os.killpg(pid, signal.SIGKILL)
 
 
 def _import_file(path: Path) -> ModuleType:
@@ -134,6 +126,8 @@ def main() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # By path: importing the package here would add its files to the digest of a solver kept beside it.
+    end_process_tree = runpy.run_path(str(Path(__file__).parents[2] / "workers.py"))["end_process_tree"]
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -11,6 +11,7 @@ from typing import Any
 
 from earthpress.errors import InputError, SolverError
 
+#: Only the end of a long log is searched, since the answer comes last.
 _LAST_BYTES = 16 * 1024**2
 _NUMBER_GOES_ON = re.compile(r"\.?[0-9]|\.?[eEdD][-+]?[0-9]")
 
