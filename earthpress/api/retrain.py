@@ -25,8 +25,49 @@ def retrain(
 ) -> TrainingResult:
     """Carry a model on with new rows, and return the new model. The old file is never overwritten.
 
-    The rows stored in the old model take part unless ``keep_old_rows`` is false. ``hidden`` widens a network.
-    ``tables["retraining"]`` of the result has both models' errors on the same unseen rows.
+    Parameters
+    ----------
+    model : Surrogate, path or name
+        The old model, its file or output folder, or the name of a bundled one.
+    table : DataFrame, Table or path
+        New rows, with the model's inputs and targets. It may also repeat rows that the model has seen.
+    out : path, optional
+        A folder for the new model, ``metrics.json`` and the report. It must not hold the old model.
+    hidden : int, optional
+        Widen a Bayesian network to this many neurons.
+    seed : int, default 0
+        Seed of the split and of the new neurons' starting weights.
+    keep_old_rows : bool, default True
+        Fit the rows stored in the old model too. Without them, the new model holds only where the new
+        rows lie.
+    drop_missing : bool, default False
+        Leave out rows with empty cells, and count them, instead of refusing the table.
+
+    Returns
+    -------
+    TrainingResult
+        ``best`` is the new model. ``tables["retraining"]`` has the errors of the old and the new model on
+        the same rows, to which neither was fitted.
+
+    Raises
+    ------
+    InputError
+        If the table lacks a column, contradicts a value that the model holds fixed, or has no row left to
+        test on; or if ``out`` could replace the old model.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import earthpress
+    >>> depth = np.linspace(1, 9, 400)
+    >>> rows = pd.DataFrame({"depth": depth, "pressure": 6 * depth + 10})
+    >>> old = earthpress.train(rows[:200], "pressure", models="linear").best
+    >>> new = earthpress.retrain(old, rows[200:]).best
+    >>> bool(old.in_range([8.0])[0]), bool(new.in_range([8.0])[0])
+    (False, True)
+    >>> round(new.predict_one(depth=8)["pressure"])
+    58
     """
     if not isinstance(model, Surrogate):
         path, model = Path(model), load(model)

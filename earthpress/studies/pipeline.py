@@ -20,13 +20,19 @@ from earthpress.training.comparison import fit_models
 from earthpress.training.result import Stages, TrainingResult
 from earthpress.training.split_data import SplitData, prepare
 
+#: Each use of random numbers has a stream of its own, so that no two draw the same points.
 _CALIBRATION_STREAM, _FRESH_STREAM = 5, 6
+#: Unsolved corners from which the ranges of inputs that follow by formula are read.
+_CORNERS = 2000
+#: If the solver refuses more than this share of the points within the declared limits, those limits do not
+#: describe the valid range, and the distance from the rows limits it too.
+_MOST_REFUSED = 0.005
 
 
 def check_trainable(study: Study) -> None:
     """Refuse a study that could be swept but not learnt, before anything is solved or written."""
     worded_inputs(study)
-    _requests(study)
+    _models_to_fit(study)
 
 
 def run_study(
@@ -38,7 +44,7 @@ def run_study(
     progress: Stages | None,
 ) -> TrainingResult:
     """Sweep, train, refine and verify. The dataset is kept in ``folder``, so that the sweep can resume."""
-    requests = _requests(study)
+    requests = _models_to_fit(study)
 
     def stage(name: str) -> Callable[[int, int], None] | None:
         return progress and partial(progress, name)
@@ -47,7 +53,7 @@ def run_study(
         study, folder and folder / "dataset.csv", jobs, scheduler, retry_failed, stage("Solving")
     )
     space = StudySpace(study, study.input_names, jobs, scheduler, stage("Solving calibration points"))
-    prepared = _task(space, dataset)
+    prepared = _split_dataset(space, dataset)
     prepared, fits = fit_models(prepared, requests, jobs, stage("Training"))
     wanted = requested_models(study.training.models, study.training.hidden)
     candidates = [Candidate(fit) for request, fit in fits.items() if request in wanted]
@@ -75,7 +81,7 @@ def run_study(
     return replace(result, tables=tables)
 
 
-def _requests(study: Study) -> list[RequestedModel]:
+def _models_to_fit(study: Study) -> list[RequestedModel]:
     """Return the models to fit. Refinement grows its own network, which comes first and starts narrow."""
     requests = requested_models(study.training.models, study.training.hidden)
     if study.refine is None:
@@ -88,7 +94,8 @@ def _requests(study: Study) -> list[RequestedModel]:
     return list(dict.fromkeys([first, *(r for r in requests if r != RequestedModel("bayesian"))]))
 
 
-def _task(space: StudySpace, dataset: pd.DataFrame) -> SplitData:
+def _split_dataset(space: StudySpace, dataset: pd.DataFrame) -> SplitData:
+    """Split the dataset, and solve the calibration points that choose a model and size its intervals."""
     study = space.study
     data = dataset_training_data(space, dataset)
     space.input_names = [column.name for column in data.inputs]  # without any that turned out constant
@@ -97,7 +104,7 @@ def _task(space: StudySpace, dataset: pd.DataFrame) -> SplitData:
     # intervals, which would then be far too wide for a case drawn evenly from the ranges.
     edge_share = study.verify.edge_share / 4
     check = space.draw(draft, study.verify.calibration_rows, edge_share, _CALIBRATION_STREAM, data.x, "train")
-    corners = space.inputs_at(refinement.box_points(2000, space.dimensions, 1, np.random.default_rng(0)))
+    corners = space.inputs_at(refinement.box_points(_CORNERS, space.dimensions, 1, np.random.default_rng(0)))
     spanned = (
         check.inputs if corners is None or len(dataset) > len(data.x) else np.vstack([check.inputs, corners])
     )
@@ -114,7 +121,7 @@ def _fills_ranges(prepared: SplitData, space: StudySpace, dataset: pd.DataFrame)
         return False
     solved = pd.concat([space.with_inputs(dataset), *space.solved])
     refused = solved.loc[solved["status"] != "ok", space.input_names].to_numpy(dtype=float)
-    return bool(prepared.allows(refused).sum() <= 0.005 * len(solved))
+    return bool(prepared.allows(refused).sum() <= _MOST_REFUSED * len(solved))
 
 
 def _with_verdict(result: TrainingResult, fresh: Rows, known: Rows) -> TrainingResult:

@@ -16,7 +16,17 @@ def bundled_model_names() -> list[str]:
 
 
 def load_bundled(name: str) -> Surrogate:
-    """Return a bundled model, never a file that happens to have its name."""
+    """Return a bundled model, never a file that happens to have its name.
+
+    Parameters
+    ----------
+    name : str
+        One of ``bundled_model_names()``.
+
+    Returns
+    -------
+    Surrogate
+    """
     if name not in bundled_model_names():
         raise unknown_name("model", name, bundled_model_names())
     if name == PUBLISHED_NETWORK:

@@ -1,34 +1,35 @@
 """Fitting a study to its solver: checking names against a built-in one, or declaring a user's own."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from earthpress import expressions
 from earthpress.datasets.sweeps.axes import Choice, Interval
 from earthpress.datasets.sweeps.solving import check_fixed
 from earthpress.errors import InputError, unknown_name
-from earthpress.generators import Solver
+from earthpress.generators import Solver, get_solver
 from earthpress.generators.own.command import CommandSolver
 from earthpress.generators.own.function import FunctionSolver
 from earthpress.parameters import Output, Parameter
-
-if TYPE_CHECKING:
-    from earthpress.studies.study import Study
+from earthpress.studies.schema import StudySchema
 
 _REFERENCE = re.compile(r"(.+\.py|\w+(\.\w+)*):\w+(\.\w+)*")
 
 
-def check_built_in(study: Study) -> None:
+def make_solver(study: StudySchema) -> Solver:
+    """Return the built-in solver that the study names, or the user's own."""
+    return _own_solver(study) if study.runs_code else get_solver(str(study.solver))
+
+
+def check_built_in(study: StudySchema) -> None:
     """Raise ``InputError`` unless the study's names and fixed values suit its built-in solver."""
     for key in ("outputs", "solver_version", "folder", "time_limit"):
         if getattr(study, key) != type(study).model_fields[key].default:
             raise InputError(f"{key} is for your own solvers; remove it from a study of {study.solver}.")
     if str(study.solver).endswith(".py"):
         raise InputError(f'Name the function too: solver = "{study.solver}:function".')
-    solver = study.make_solver()
+    solver = make_solver(study)
     parameters, spare, axes = solver.parameters, _read_by_formulas(study), study.axes
     solver.check_names([name for name in _given(study) if name in parameters or name not in spare])
     check_fixed(solver, {name: value for name, value in study.fixed.items() if name in parameters})
@@ -73,7 +74,7 @@ def declared_units(solver: Solver) -> dict[str, str]:
     return inputs | {output.name: output.unit for output in solver.outputs}
 
 
-def check_own(study: Study) -> None:
+def check_own(study: StudySchema) -> None:
     """Raise ``InputError`` for what is wrong with a study of a user's own solver, without running it."""
     if study.solver is not None and not _REFERENCE.fullmatch(study.solver):
         raise InputError(
@@ -88,7 +89,7 @@ def check_own(study: Study) -> None:
     _check_references(study, outputs)
 
 
-def own_solver(study: Study) -> Solver:
+def _own_solver(study: StudySchema) -> Solver:
     """Return the user's function or program, declared from the study's columns."""
     inputs = [
         _parameter(
@@ -112,7 +113,7 @@ def own_solver(study: Study) -> Solver:
     )
 
 
-def _parameter(name: str, values: tuple[Any, ...], integer: bool, study: Study) -> Parameter:
+def _parameter(name: str, values: tuple[Any, ...], integer: bool, study: StudySchema) -> Parameter:
     if isinstance(values[0], bool):
         return Parameter(name, name, default=values[0])
     if isinstance(values[0], str):
@@ -126,7 +127,7 @@ def _parameter(name: str, values: tuple[Any, ...], integer: bool, study: Study) 
     return Parameter(name, name, study.units.get(name, ""), integer=integer)
 
 
-def _check_references(study: Study, outputs: list[str]) -> None:
+def _check_references(study: StudySchema, outputs: list[str]) -> None:
     columns = list(dict.fromkeys([*study.axes, *study.tied, *outputs]))
     for name in study.inputs or ():
         if name in study.fixed:
@@ -138,15 +139,15 @@ def _check_references(study: Study, outputs: list[str]) -> None:
             raise unknown_name("column in [units]:", name, columns)
 
 
-def _given(study: Study) -> list[str]:
+def _given(study: StudySchema) -> list[str]:
     return [*study.axes, *study.fixed, *study.tied]
 
 
-def _output_names(study: Study) -> list[str]:
+def _output_names(study: StudySchema) -> list[str]:
     return list(dict.fromkeys([*study.outputs, *study.targets]))
 
 
-def _read_by_formulas(study: Study) -> set[str]:
+def _read_by_formulas(study: StudySchema) -> set[str]:
     return {
         name for formula in study.tied.values() for name in expressions.names_in(expressions.parse(formula))
     }

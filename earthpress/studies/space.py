@@ -1,4 +1,4 @@
-"""A study's solver as training sees it: a box of points, and the problem that its dataset poses."""
+"""A study's solver as training sees it: a box of points, and its dataset as training data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -20,6 +20,7 @@ from earthpress.training.data import TrainingData, training_data_from
 from earthpress.training.refinement import box_points
 from earthpress.training.split_data import SplitData
 
+#: How often ``draw`` tries to replace points that were refused or known already.
 _DRAWS = 4
 
 

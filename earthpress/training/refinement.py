@@ -15,13 +15,25 @@ from earthpress.training.settings import RefineSettings
 from earthpress.training.split_data import SplitData
 from earthpress.training.tuning import FittedRegressor, Hyperparameters
 
-FIRST_WIDTH = 12
-GROWTH = 1.4
+#: The network starts with this many neurons, and grows by this factor when it cannot fit its own rows.
+FIRST_WIDTH, GROWTH = 12, 1.4
+#: It grows when the error on its own rows is above this share of the goal.
+UNDERFITTED = 0.8
 #: Stop at this share of the tolerance: unseen points will find a somewhat larger error.
 SAFETY = 0.7
-MAX_ROUNDS = 16
+#: The solves left are spread over this many rounds of at least this many points, in at most MAX_ROUNDS.
+PLANNED_ROUNDS, SMALLEST_BATCH, MAX_ROUNDS = 10, 20, 16
+#: Levenberg-Marquardt iterations a round. Each round starts from the last, so they add up.
 ITERATIONS = 200
+#: A round that leaves the error above this share of the last one has gained nothing.
+STALLED = 0.97
+#: Share of new points that lie on faces, edges and corners, where errors are largest.
+EDGE_SHARE = 0.6
+#: Rows above this quantile of the error are counted up to this many times more.
+_WORST_QUANTILE, _MOST_REPEATS = 0.95, 3
+#: Unsolved points among which the two networks' largest disagreements are sought.
 _POOL = 6000
+#: Standard deviation, in the unit box, of new points around a badly fitted row.
 _NUDGE = 0.06
 
 
@@ -46,7 +58,7 @@ def box_points(count: int, dimensions: int, edge_share: float, generator: np.ran
 
 
 @dataclass
-class _Search:
+class _Refinement:
     """The points solved so far in one refinement, and the current network."""
 
     prepared: SplitData
@@ -79,13 +91,13 @@ class _Search:
         )
 
     def fit(self, hidden: int, start: Any, jobs: int | None) -> None:
-        """Train on. New neurons get two different starts, and the loser serves as a second opinion."""
+        """Train on from two starts. The second best is kept for query by committee."""
         rows = self.rows
         if self.network is not None and self.settings.percentile == 100:
-            # Least squares cares for the mean. Counting the worst rows again makes it care for the maximum.
+            # Iteratively reweighted least squares: repeating the worst rows lowers the maximum error.
             worst = self.errors(rows).max(axis=1)
-            extra = np.minimum(worst // (SAFETY * self.settings.tolerance / 2), 3).astype(int)
-            extra[worst < np.quantile(worst, 0.95)] = 0
+            extra = np.minimum(worst // (SAFETY * self.settings.tolerance / 2), _MOST_REPEATS).astype(int)
+            extra[worst < np.quantile(worst, _WORST_QUANTILE)] = 0
             rows = rows.take(np.repeat(np.arange(len(rows)), 1 + extra))
         self.hyperparameters = self.hyperparameters.but(
             {"hidden": hidden, "restarts": 2, "max_iter": ITERATIONS, "n_jobs": jobs or -1}
@@ -103,14 +115,14 @@ class _Search:
     def next_points(self, count: int) -> np.ndarray:
         """Mix points around the worst rows, points where the starts disagree, and points drawn blind."""
         dimensions, generator = self.space.dimensions, self.generator
-        pool = box_points(_POOL, dimensions, 0.6, generator)
+        pool = box_points(_POOL, dimensions, EDGE_SHARE, generator)
         pool[::2] = np.sin(np.pi / 2 * pool[::2]) ** 2  # crowds towards the faces, where laws steepen
         chosen = [self._most_disputed(pool, count // 3)]
         if len(self.added) and self.settings.percentile == 100:
             worst = self.points[np.argsort(-self.errors(self.added).max(axis=1))[: max(count // 12, 1)]]
             around = worst[generator.integers(len(worst), size=count // 3)]
             chosen.append(np.clip(around + generator.normal(0, _NUDGE, around.shape), 0, 1))
-        points = np.vstack([*chosen, box_points(count, dimensions, 0.6, generator)])
+        points = np.vstack([*chosen, box_points(count, dimensions, EDGE_SHARE, generator)])
         inputs = self.space.inputs_at(points)
         if inputs is not None:
             points = points[self.prepared.allows(inputs) & ~splits.repeats(inputs, self.taken)]
@@ -166,20 +178,20 @@ def refine(
     generator = np.random.default_rng([prepared.settings.seed, 4])
     empty = prepared.train.take(np.arange(0))
     no_points = np.empty((0, space.dimensions))
-    search = _Search(
+    state = _Refinement(
         prepared, space, settings, fit.hyperparameters, generator, no_points, empty, dict(fit.history)
     )
     goal, hidden = SAFETY * settings.tolerance, fit.form.size("h")
-    batch = max((settings.max_solves - solves) // 10, 20)
-    search.fit(hidden, fit.form, jobs)
+    batch = max((settings.max_solves - solves) // PLANNED_ROUNDS, SMALLEST_BATCH)
+    state.fit(hidden, fit.form, jobs)
     rounds: list[dict[str, float]] = []
     notes: tuple[str, ...] = ()
     while True:
-        points = search.next_points(max(min(batch, settings.max_solves - solves), 0))
+        points = state.next_points(max(min(batch, settings.max_solves - solves), 0))
         solves += len(points)
-        points, new = search.solve(points)
-        fitted = search.error(search.rows)
-        error = max([fitted, *(search.error(unseen) for unseen in (new, prepared.check) if unseen)])
+        points, new = state.solve(points)
+        fitted = state.error(state.rows)
+        error = max([fitted, *(state.error(unseen) for unseen in (new, prepared.check) if unseen)])
         previous = rounds[-1]["error"] if rounds else np.inf
         rounds.append({"solves": solves, "hidden": hidden, "error": error})
         if progress:
@@ -188,14 +200,14 @@ def refine(
             notes = ("A target reaches zero, which ended refinement; set log_targets = false.",)
             break
         holds = max(error, previous) <= goal  # one batch can miss a small weak spot, so two must pass
-        stalled = not len(new) and hidden == settings.max_hidden and error > 0.97 * previous
-        search.points, search.added = np.vstack([search.points, points]), Rows.join(search.added, new)
+        stalled = not len(new) and hidden == settings.max_hidden and error > STALLED * previous
+        state.points, state.added = np.vstack([state.points, points]), Rows.join(state.added, new)
         if holds or stalled or len(rounds) == MAX_ROUNDS:
             break
-        if fitted > 0.8 * goal:
+        if fitted > UNDERFITTED * goal:
             hidden = min(int(np.ceil(GROWTH * hidden)), settings.max_hidden)
-        search.fit(hidden, search.network.form_, jobs)
-    refined = FittedRegressor.of(search.hyperparameters, search.network, fit.half_widths, fit.score)
+        state.fit(hidden, state.network.form_, jobs)
+    refined = FittedRegressor.of(state.hyperparameters, state.network, fit.half_widths, fit.score)
     record = {
         "tolerance": settings.tolerance,
         "percentile": settings.percentile,
@@ -203,7 +215,7 @@ def refine(
         "rounds": rounds,
     }
     return Candidate(
-        replace(refined, history=search.history, notes=(*refined.notes, *notes)), search.added, record
+        replace(refined, history=state.history, notes=(*refined.notes, *notes)), state.added, record
     )
 
 
