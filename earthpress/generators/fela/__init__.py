@@ -15,7 +15,7 @@ def bound_moment(**inputs: Any) -> Solution:
     ----------
     **inputs
         The inputs of the ``fela`` solver. ``state``, ``phi`` [deg] and ``height`` [m] are required;
-        ``earthpress list fela-rotation`` describes the rest.
+        ``earthpress solve fela-rotation --help`` describes the rest.
 
     Returns
     -------
