@@ -1,6 +1,7 @@
 """Train: choose columns and models, and follow the work."""
 
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,9 @@ from earthpress.app.training_results import show_trained
 from earthpress.app.workspace import ReadTable, Trained, workspace
 from earthpress.errors import InputError
 from earthpress.parameters import read_numbers
-from earthpress.training.catalogue import DEFAULT_MODELS, FAMILIES
-from earthpress.training.settings import TrainingSettings, training_settings
+from earthpress.training.catalogue import FAMILIES
+from earthpress.training.options import DEFAULT_MODELS, OPTIONS, Option, command_line_words
+from earthpress.training.settings import TrainingSettings
 
 _MODEL_HELP = (
     "bayesian is a small neural network, and the one that exports to Excel and to equations. "
@@ -75,41 +77,39 @@ def _settings_form(key: str, start: TrainingSettings) -> dict[str, Any]:
     """Ask for the settings, and return those that differ from ``start``."""
     models = start.models or DEFAULT_MODELS
     options = list(dict.fromkeys([*FAMILIES, *models]))
-    chosen = st.multiselect("Models to compare", options, models, key=f"models/{key}", wrap=True, **KEPT)
+    chosen = st.multiselect(OPTIONS["models"].label, options, models, key=f"models/{key}", wrap=True, **KEPT)
     display.note(_MODEL_HELP, under_field=True)
     given: dict[str, Any] = {"models": tuple(chosen)}
     with st.expander("Settings"):
-        left, right = st.columns(2)
-
-        def kept(name: str) -> dict[str, Any]:
-            return {"key": f"{name}/{key}", **KEPT}
-
-        for name, text, place in (("hidden", "Hidden neurons", left), ("restarts", "Random starts", right)):
-            value = getattr(start, name)
-            given[name] = place.number_input(text, value=value, step=1, placeholder="automatic", **kept(name))
-        given["time_budget"] = left.number_input(
-            "Rough time to spend [s]", value=float(start.time_budget), step=5.0, format="%g", **kept("budget")
-        )
-        given["test_fraction"] = right.number_input(
-            "Share of rows kept for the test",
-            value=start.test_fraction,
-            step=0.05,
-            format="%g",
-            **kept("test"),
-        )
-        given["seed"] = left.number_input("Seed", value=start.seed, step=1, **kept("seed"))
-        index = list(_AUTOMATIC.values()).index(start.log_targets)
-        given["log_targets"] = _AUTOMATIC[
-            right.selectbox("Learn logarithms", _AUTOMATIC, index, **kept("log"))
+        single = [
+            option for option in OPTIONS.values() if option.on_page and option.kind not in (tuple, dict)
         ]
+        for option, place in zip(single, cycle(st.columns(2))):
+            with place:
+                given[option.name] = _setting_field(option, getattr(start, option.name), key)
         lines = "\n".join(f"{name} = {' '.join(text.split())}" for name, text in start.derived.items())
-        derived = st.text_area(
-            "Derived inputs, one a line", lines, placeholder="tan_phi = tand(phi)", **kept("derived")
-        )
+        label, example = f"{OPTIONS['derived'].label}, one a line", "tan_phi = tand(phi)"
+        derived = st.text_area(label, lines, placeholder=example, key=f"derived/{key}", **KEPT)
     if derived != lines:
         given["derived"] = assignments(derived)
     usual = dict(start) | {"models": models}
     return {name: value for name, value in given.items() if value != usual[name]}
+
+
+def _setting_field(option: Option, value: Any, key: str) -> Any:
+    shared: dict[str, Any] = {"key": f"{option.name}/{key}", **KEPT}
+    if option.kind is bool:
+        index = list(_AUTOMATIC.values()).index(value)
+        return _AUTOMATIC[st.selectbox(option.label, _AUTOMATIC, index, **shared)]
+    if option.kind is str:
+        return (
+            st.text_input(option.label, value or "", placeholder=option.example.strip('"'), **shared) or None
+        )
+    if option.kind is float:
+        return st.number_input(
+            option.label, value=float(value), step=option.default / 4, format="%g", **shared
+        )
+    return st.number_input(option.label, value=value, step=1, placeholder="automatic", **shared)
 
 
 def _study_form(file: StudyFile) -> None:
@@ -162,18 +162,18 @@ def _table_form(read: ReadTable) -> None:
         raise InputError(f"Training needs two columns of numbers, and {read.upload.name} has {len(numeric)}.")
     targets, inputs = _columns_form(key, numeric, numeric[-1:], numeric, numeric)
     display.note("Remove row numbers, and any column that is itself a result.", under_field=True)
-    changes = _settings_form(key, training_settings())
+    changes = _settings_form(key, TrainingSettings())
     drop_missing = bool(frame[[*inputs, *targets]].isna().any(axis=None)) and st.checkbox(
         "Leave out rows with empty cells `--drop-missing`", key=f"drop_missing/{key}", wrap=True, **KEPT
     )
     pressed = _train_button(targets, inputs, changes)
-    settings = training_settings(**changes)
+    settings = TrainingSettings(**changes)
     limits.check_training(settings)
     if pressed:
         folder = "out/trained"
         command = ["train", read.upload.argument, *read.options]
         command += [*(f"--target={name}" for name in targets), *(f"--input={name}" for name in inputs)]
-        command += [*_options(changes), *["--drop-missing"] * drop_missing, "--out", folder]
+        command += [*command_line_words(changes), *["--drop-missing"] * drop_missing, "--out", folder]
         arguments = {"table": read.table, "targets": targets, "inputs": inputs}
         arguments |= {"settings": settings, "drop_missing": drop_missing}
         _start(
@@ -187,22 +187,6 @@ def _train_button(targets: list[str], inputs: list[str], changes: dict[str, Any]
         if not chosen:
             raise InputError(f"Choose at least one {noun}.")
     return pressed and not workspace().is_busy
-
-
-def _options(changes: dict[str, Any]) -> list[str]:
-    """Return settings as the options of ``earthpress train``."""
-    words = []
-    for name, value in changes.items():
-        option = name.replace("_", "-")
-        if name == "models":
-            words += [f"--model={model}" for model in value]
-        elif name == "derived":
-            words += [f"--derived={column}={formula}" for column, formula in value.items()]
-        elif isinstance(value, bool):
-            words.append(f"--{option}" if value else f"--no-{option}")
-        else:
-            words.append(f"--{option}={display.as_typed(value)}")
-    return words
 
 
 def _start(function: Function, arguments: dict[str, Any], describe: partial[Trained]) -> None:

@@ -23,6 +23,8 @@ class ModelRecord:
     #: The regressor ("bayesian", "xgboost", ...) and the settings it was fitted with.
     regressor: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
+    #: Every field of the ``TrainingSettings`` that it was trained with. Empty in a file of release 0.1.
+    training: dict[str, Any] = field(default_factory=dict)
     #: The solver's name and version, and the study as written, if there is one.
     solver: str = ""
     solver_version: str = ""

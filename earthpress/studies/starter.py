@@ -42,20 +42,6 @@ rows = 512        # raise it later, and the rows already solved are reused
 seed = 0
 """
 
-#: Values to show for settings whose default is "choose for me" or empty, as TOML.
-_SHOWN = {
-    "models": '["bayesian", "xgboost"]',
-    "hidden": "10",
-    "restarts": "5",
-    "average_restarts": "true",
-    "per_input_priors": "true",
-    "log_targets": "true",
-    "derived": '{tan_phi = "tand(phi)"}',
-    "valid_where": '{"beta < phi" = "1 - beta_ratio"}',
-    "error_scale": "{K = 0.05}",
-    "tolerance": "0.5",
-}
-
 
 def starter_text(name: str) -> str:
     """Return the bundled study of that name, or else a small study with every setting explained."""
@@ -73,7 +59,7 @@ def _section(title: str, settings: type[BaseModel]) -> str:
     lines = [f"# {settings.__doc__}".splitlines()[0].replace("left at ``None``", "left out"), title]
     for name, field in settings.model_fields.items():
         default: Any = field.default
-        value = _SHOWN.get(name) or (json.dumps(default) if isinstance(default, int | float | str) else None)
-        if value:
+        value = json.dumps(default) if isinstance(default, int | float | str) else None
+        if value := field.examples[0] if field.examples else value:
             lines.append(f"# {f'{name} = {value}':<38}# {field.description}")
     return "\n".join(lines) + "\n"

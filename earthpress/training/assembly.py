@@ -20,7 +20,7 @@ SMALL_TABLE = 150
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A fit, the rows it was fitted to beyond the task's, and how its refinement went."""
+    """A fitted regressor, any rows it was fitted to beyond the shared ones, and how its refinement went."""
 
     fit: FittedRegressor
     extra_rows: Rows | None = None
@@ -30,12 +30,11 @@ class Candidate:
 def assemble(
     prepared: SplitData, candidates: Sequence[Candidate], fresh: Rows | None = None
 ) -> TrainingResult:
-    """Choose the best entry, and only then measure them all on the test rows and the ``fresh`` ones."""
+    """Choose the best candidate, and only then measure them all on the test rows and the ``fresh`` ones."""
     candidates = [_checked(prepared, candidate) for candidate in candidates]
     ranked = sorted(candidates, key=lambda candidate: (not candidate.refinement, candidate.fit.score))
-    named = {
-        candidate.fit.name: candidate for candidate in reversed(ranked)
-    }  # of two with one name, the better stays
+    # Of two with one name, the better stays.
+    named = {candidate.fit.name: candidate for candidate in reversed(ranked)}
     candidates = [candidate for candidate in candidates if named[candidate.fit.name] is candidate]
     prepared = _with_small_table_note(prepared, fresh)
     region = _valid_region(prepared)
@@ -133,6 +132,7 @@ def _measured(
         earthpress_version=__version__,
         regressor=fit.hyperparameters.kind,
         settings={**fit.hyperparameters.options, **fit.facts, "seed": prepared.settings.seed},
+        training=prepared.settings.model_dump(mode="json"),
         row_counts={split: len(rows.of(split)) for split in SPLITS if len(rows.of(split))},
         errors=errors,
         history=dict(fit.history),

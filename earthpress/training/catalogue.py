@@ -15,9 +15,13 @@ import numpy as np
 from earthpress import models
 from earthpress.errors import InputError, unknown_name
 from earthpress.models.regressors import gaussian_process
+from earthpress.training.options import DEFAULT_MODELS
 from earthpress.training.settings import MAX_HIDDEN
 
 Options = Mapping[str, Any]
+
+#: What any fit costs before it starts: checking the arrays and building the estimator.
+_OVERHEAD_SECONDS = 0.004
 
 
 class Shape(NamedTuple):
@@ -45,7 +49,7 @@ class RegressorFamily:
         return estimator.set_params(random_state=seed) if hasattr(estimator, "random_state") else estimator
 
     def estimate(self, options: Options, shape: Shape) -> float:
-        return 0.004 + self.cost(self.make(options, 0).get_params(), shape)
+        return _OVERHEAD_SECONDS + self.cost(self.make(options, 0).get_params(), shape)
 
 
 def network_weights(hidden: int, shape: Shape) -> int:
@@ -111,8 +115,6 @@ FAMILIES = {
         _TORCH_CHOICES,
     ),
 }
-#: The torch models are trained only when they are asked for.
-DEFAULT_MODELS = ("bayesian", "xgboost", "tree", "forest", "gp", "linear")
 
 
 class RequestedModel(NamedTuple):

@@ -22,7 +22,7 @@ def fit_models(
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> tuple[SplitData, dict[RequestedModel, FittedRegressor]]:
-    """Tune and fit each request. The returned task has a note for each model that had to be left out."""
+    """Tune and fit each request. The returned data has a note for each model that had to be left out."""
     features, targets = prepared.features(prepared.train.inputs), prepared.train.targets
     for request in [request for request in requests if len(features) > FAMILIES[request.kind].max_rows]:
         limit = f"{request.kind} cannot fit {len(features)} rows (at most {FAMILIES[request.kind].max_rows})"

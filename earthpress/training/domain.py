@@ -16,6 +16,13 @@ MAX_CUTS = 4
 CUT_MARGIN = 0.04
 #: A corner counts as empty if this many evenly spread rows, and this share of the plane, would lie in it.
 EMPTY_ROWS, EMPTY_SHARE = 20, 0.1
+#: A case is near the rows within this multiple of the distance at which this share of them has a neighbour.
+#: Together they pass over 96 % of new rows drawn like the old ones.
+REACH_MARGIN, USUAL_ROWS = 1.4, 0.98
+#: In standard deviations. However dense the rows are, a smooth model holds this far from them.
+LEAST_REACH = 0.3
+#: Added to each principal variance, so that rows on an exact line or plane keep a band around it.
+LEAST_VARIANCE = 0.01
 _MAX_CUT_INPUTS = 30
 _SQUARE = np.stack(np.meshgrid(*2 * [(np.arange(40) + 0.5) / 40]), axis=-1).reshape(-1, 2)
 
@@ -41,7 +48,7 @@ def empty_corners(inputs: np.ndarray, columns: Sequence[Input]) -> tuple[Formula
     for pair in combinations(range(min(len(columns), _MAX_CUT_INPUTS)), 2):
         try:
             edges = ConvexHull(unit[:, pair]).equations
-        except QhullError:  # the rows lie on one line, which the coverage describes
+        except QhullError:  # the rows lie on one line, which the neighbourhood describes
             continue
         beyond = edges[:, :2] @ _SQUARE.T + edges[:, 2:] > CUT_MARGIN
         while (areas := beyond.mean(axis=1)).max() >= enough:
@@ -80,7 +87,7 @@ def neighbourhood_of(inputs: np.ndarray) -> Neighbourhood:
     offset, spread = rows.mean(axis=0), np.where(np.ptp(rows, axis=0) > 0, rows.std(axis=0), 1.0)
     standard = (rows - offset) / spread
     variances, axes = np.linalg.eigh(standard.T @ standard / len(rows))
-    transform = axes / np.sqrt(variances + 0.01) / spread[:, None]
+    transform = axes / np.sqrt(variances + LEAST_VARIANCE) / spread[:, None]
     points = (rows - offset) @ transform
 
     chosen, gaps = [0], np.linalg.norm(points - points[0], axis=1)
@@ -89,7 +96,7 @@ def neighbourhood_of(inputs: np.ndarray) -> Neighbourhood:
         gaps = np.minimum(gaps, np.linalg.norm(points - points[chosen[-1]], axis=1))
     sample = points[:: 1 + len(points) // 2000]
     neighbour = KDTree(points).query(sample, k=2)[0][:, 1] if len(points) > 1 else np.zeros(1)
-    reach = max(1.4 * np.quantile(neighbour, 0.98), 1.4 * gaps.max(), 0.3)
+    reach = max(REACH_MARGIN * max(np.quantile(neighbour, USUAL_ROWS), gaps.max()), LEAST_REACH)
     # Rows on a grid speak for the points between their levels too.
     steps = np.array([np.median(np.diff(np.unique(c))) if np.ptp(c) > 0 else 0.0 for c in rows.T])
     between = np.linalg.norm(steps[:, None] / 2 * transform)

@@ -9,6 +9,7 @@ import numpy as np
 LEVEL = 0.95
 #: With fewer residuals even the largest of them covers less than ``LEVEL``.
 FEWEST_RESIDUALS = 19
+#: Below this weight, cross-validation would change a network's width by too little to be worth running.
 _NEGLIGIBLE_DOUBT = 0.15
 
 

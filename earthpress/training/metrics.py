@@ -9,6 +9,9 @@ from earthpress.models.surrogate import Surrogate
 
 Metrics = dict[str, float | None]
 
+#: Scores below this are rounding error, and count as equal.
+_EXACT = 1e-9
+
 
 def relative_errors(
     actual: np.ndarray, predicted: np.ndarray, error_scale: float | np.ndarray = 0.0
@@ -71,7 +74,7 @@ def selection_scores(actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:
         absolute = np.sqrt(np.mean(np.square((predicted - actual) / spread), axis=0))
         relative = relative_errors(actual, predicted).mean(axis=0) / 100
         scores = np.where((actual > 0).all(axis=0), np.sqrt(absolute * relative), absolute)
-    return np.where(np.isfinite(scores), np.maximum(scores, 1e-9), np.inf)  # below 1e-9 all count as exact
+    return np.where(np.isfinite(scores), np.maximum(scores, _EXACT), np.inf)
 
 
 def overall_score(scores: np.ndarray) -> float:

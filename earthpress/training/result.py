@@ -17,14 +17,28 @@ Stages = Callable[[str, int, int], None]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TrainingResult:
-    """The models that were compared, by name, and which of them was chosen."""
+    """The models that were compared, and which of them was chosen.
+
+    ``train``, ``run`` and ``retrain`` return one.
+
+    Parameters
+    ----------
+    models : dict of str to Surrogate
+        Every model by its name, such as ``"bayesian-5"``.
+    best_name : str
+        The name of the one that was chosen.
+    remarks : tuple of str
+        What the person training should know about the data.
+    tables : dict of str to DataFrame
+        Further tables by name, such as "dataset", "algorithms", "widths" or "retraining".
+    files : tuple of Path
+        What was written, if an output folder was given.
+    """
 
     models: dict[str, Surrogate]
     best_name: str
     remarks: tuple[str, ...] = ()
-    #: Further tables by name: "dataset", "algorithms", "widths" or "retraining".
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    #: What was written, if an output folder was given.
     files: tuple[Path, ...] = ()
 
     def __repr__(self) -> str:
@@ -32,10 +46,12 @@ class TrainingResult:
 
     @property
     def best(self) -> Surrogate:
+        """The model that was chosen."""
         return self.models[self.best_name]
 
     @property
     def others(self) -> list[Surrogate]:
+        """The models that were not chosen."""
         return [model for name, model in self.models.items() if name != self.best_name]
 
     @property
@@ -57,7 +73,13 @@ class TrainingResult:
             warnings.warn(note, EarthpressWarning, stacklevel=3)
 
     def comparison(self) -> pd.DataFrame:
-        """Return the metrics with one row for each model, split and target."""
+        """Return the metrics as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row for each model, split and target, and one column for each metric.
+        """
         return pd.DataFrame(
             {"model": name, "split": split, "target": target, **values}
             for name, errors in self.best.record.comparison.items()

@@ -1,10 +1,12 @@
 """The settings of training, refinement and verification. A study file holds one section for each."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from earthpress.errors import InputError, unknown_name
+from earthpress.errors import InputError
+from earthpress.mistakes import explain
+from earthpress.training.options import OPTIONS
 
 MAX_HIDDEN = 200
 
@@ -14,35 +16,92 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(explain(error, type(self), in_file=False)) from None
+
+    # Tells pydantic not to call this for a section of a study, whose mistakes are worded for a file.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+
+def _offered(name: str, **limits: Any) -> Any:
+    """Return the field of a setting, with the default and the help of its option."""
+    option = OPTIONS[name]
+    default = {"default_factory": dict} if option.kind is dict else {"default": option.default}
+    examples = [option.example] if option.example else None
+    return Field(**default, description=option.help, examples=examples, **limits)
+
 
 class TrainingSettings(_Section):
-    """How surrogates are trained. A setting left at ``None`` is chosen by cross-validation."""
+    """How surrogates are trained. A setting left at ``None`` is chosen by cross-validation.
 
-    models: tuple[str, ...] | None = Field(
-        None, min_length=1, description="models to compare; bayesian-5 fixes a network's width"
-    )
-    hidden: int | None = Field(None, ge=1, le=MAX_HIDDEN, description="hidden neurons of the networks")
-    restarts: int | None = Field(None, ge=1, le=100, description="random starts of a network")
-    average_restarts: bool | None = Field(None, description="keep the mean of the starts, not the best")
-    per_input_priors: bool | None = Field(None, description="give each input its own weight prior")
-    log_targets: bool | None = Field(None, description="learn the logarithm of positive targets")
-    derived: dict[str, str] = Field(default_factory=dict, description="extra inputs, as name = formula")
-    valid_where: dict[str, str] = Field(
-        default_factory=dict, description="limits of validity, as words = a formula that is >= 0 within them"
-    )
-    error_scale: dict[str, Positive] = Field(
-        default_factory=dict, description="per target: relative errors divide by at least this"
-    )
-    test_fraction: float = Field(0.2, gt=0, le=0.5, description="share of rows kept for the test")
-    time_budget: Positive = Field(30.0, description="seconds, roughly, for tuning and fitting")
-    stored_rows: int = Field(100_000, ge=0, description="most rows of data kept inside a model file")
-    seed: int = Field(0, ge=0, lt=2**32, description="seed of the split and of every random start")
+    Parameters
+    ----------
+    models : str or sequence of str, optional
+        The models to compare, among ``bayesian``, ``xgboost``, ``tree``, ``forest``, ``gp``, ``linear``,
+        ``fnn`` and ``lstm``; by default the first six. ``bayesian-5`` fixes a network's width.
+    hidden : int, optional
+        Hidden neurons of the Bayesian network, 1 to 200.
+    restarts : int, optional
+        Random starts of the network, 1 to 100.
+    average_restarts : bool, optional
+        Keep the mean of the starts, which is one wider network, instead of the best start.
+    per_input_priors : bool, optional
+        Give each input's weights a prior of their own (automatic relevance determination).
+    log_targets : bool, optional
+        Learn the logarithm of each target that is above zero throughout.
+    derived : dict of str to str, optional
+        Extra inputs, as name: formula of the inputs.
+    valid_where : dict of str to str, optional
+        Limits of validity, as words: a formula that is at least zero within them.
+    error_scale : dict of str to float, optional
+        For each target named, relative errors divide by at least this.
+    test_fraction : float, default 0.2
+        The share of rows kept for the test, at most 0.5.
+    time_budget : float, default 30
+        Seconds, roughly, for tuning and fitting on two cores.
+    stored_rows : int, default 100000
+        The most rows of data kept inside a model file.
+    seed : int, default 0
+        The seed of the split and of every random start.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown or a value is not valid.
+
+    Examples
+    --------
+    >>> TrainingSettings(models="linear", seed=3).models
+    ('linear',)
+    """
+
+    models: tuple[str, ...] | None = _offered("models", min_length=1)
+    hidden: int | None = _offered("hidden", ge=1, le=MAX_HIDDEN)
+    restarts: int | None = _offered("restarts", ge=1, le=100)
+    average_restarts: bool | None = _offered("average_restarts")
+    per_input_priors: bool | None = _offered("per_input_priors")
+    log_targets: bool | None = _offered("log_targets")
+    derived: dict[str, str] = _offered("derived")
+    valid_where: dict[str, str] = _offered("valid_where")
+    error_scale: dict[str, Positive] = _offered("error_scale")
+    test_fraction: float = _offered("test_fraction", gt=0, le=0.5)
+    time_budget: Positive = _offered("time_budget")
+    stored_rows: int = _offered("stored_rows", ge=0)
+    seed: int = _offered("seed", ge=0, lt=2**32)
+
+    @field_validator("models", mode="before")
+    @classmethod
+    def _one_name_is_a_list(cls, given: Any) -> Any:
+        return (given,) if isinstance(given, str) else given
 
 
 class RefineSettings(_Section):
     """Add solver points where the network is worst, until it meets a tolerance."""
 
-    tolerance: Positive = Field(description="relative error to reach, in %")
+    tolerance: Positive = Field(description="relative error to reach, in %", examples=["0.5"])
     percentile: float = Field(
         100.0, ge=50, le=100, description="share of points held to it; 100 is the worst"
     )
@@ -60,13 +119,6 @@ class VerifySettings(_Section):
     )
 
 
-def training_settings(**values: object) -> TrainingSettings:
-    """Return ``TrainingSettings(**values)``, with a mistake reported as one plain ``InputError``."""
-    try:
-        return TrainingSettings.model_validate(values)
-    except ValidationError as error:
-        first = error.errors()[0]
-        name = ".".join(map(str, first["loc"]))
-        if first["type"] == "extra_forbidden":
-            raise unknown_name("training setting", name, TrainingSettings.model_fields) from None
-        raise InputError(f"{name} = {first['input']!r} is not valid: {first['msg']}.") from None
+def training_settings(**values: Any) -> TrainingSettings:
+    """Return ``TrainingSettings(**values)``."""
+    return TrainingSettings(**values)

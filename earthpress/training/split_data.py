@@ -1,4 +1,4 @@
-"""A problem made ready to fit: split, with its derived inputs, error scales and valid region."""
+"""Training data made ready to fit: split, with its derived inputs, error scales and valid region."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,8 @@ from earthpress.training.settings import TrainingSettings
 FEWEST_ROWS = 8
 #: Above this many training rows, some are held back to choose the model and size its intervals.
 LARGE_TABLE = 4000
-CHECK_ROWS = 1000
+#: That many, or this share of the training rows if it is fewer.
+CHECK_ROWS, CHECK_SHARE = 2000, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,8 @@ class SplitData:
         """Return the inputs with the derived ones, or name the case in which one is undefined."""
         names = [column.name for column in self.data.inputs]
         features = with_derived(inputs, names, self.derived)
-        for row, column in np.argwhere(~(np.abs(features) <= LARGEST_VALUE))[:1]:
+        if len(undefined := np.argwhere(~(np.abs(features) <= LARGEST_VALUE))):
+            row, column = undefined[0]
             formula = self.derived[column - len(names)]
             case = ", ".join(f"{name} = {value:g}" for name, value in zip(names, inputs[row], strict=True))
             raise InputError(
@@ -85,7 +87,7 @@ def prepare(
     if check is not None:
         check = check.take(~splits.repeats(check.inputs, data.x))
     elif len(train) > LARGE_TABLE:
-        held = splits.held_out(train.inputs, min(0.15, CHECK_ROWS * 2 / len(train)), [settings.seed, 3])
+        held = splits.held_out(train.inputs, min(CHECK_SHARE, CHECK_ROWS / len(train)), [settings.seed, 3])
         train, check = train.take(~held), train.take(held)
     if check is not None and not len(check):
         check = None

@@ -89,7 +89,7 @@ class FittedRegressor:
 
 @dataclass(frozen=True, eq=False)
 class OutOfFold:
-    """A recipe's out-of-fold predictions, in raw units."""
+    """The out-of-fold predictions of one choice of hyperparameters, in raw units."""
 
     hyperparameters: Hyperparameters
     predicted: np.ndarray
@@ -129,9 +129,7 @@ class CrossValidation:
             hyperparameters.fit(self.features[~fold], self.targets[~fold], self.seed) for fold in self.folds
         ]
         used = 1.0
-        if (
-            hyperparameters.kind == "bayesian"
-        ):  # a network that converges early is charged only for what it used
+        if hyperparameters.kind == "bayesian":  # one that converges early is charged only for what it used
             used = float(np.mean([net.total_iterations_ / (net.restarts * net.max_iter) for net in fitted]))
         self.seconds -= used * self.cost(hyperparameters)
         return fitted
@@ -145,7 +143,7 @@ class CrossValidation:
         return OutOfFold(hyperparameters, predicted, residuals, selection_scores(self.targets, predicted))
 
     def better(self, best: OutOfFold, hyperparameters: Hyperparameters, factor: float = 1.0) -> OutOfFold:
-        """Return the trial of ``recipe`` if it is affordable and beats ``factor`` times the best score."""
+        """Try ``hyperparameters`` if affordable, and keep them if they beat ``factor`` times the best."""
         if hyperparameters == best.hyperparameters or not self.affords(hyperparameters):
             return best
         out_of_fold = self.out_of_fold(hyperparameters)
@@ -155,7 +153,7 @@ class CrossValidation:
 def residuals_of(
     hyperparameters: Hyperparameters, features: np.ndarray, targets: np.ndarray, seed: int, folds: int
 ) -> np.ndarray:
-    """Return a recipe's cross-validated residuals, outside any budget."""
+    """Return cross-validated residuals, outside any budget."""
     return CrossValidation(features, targets, seed, 0, folds).out_of_fold(hyperparameters).residuals
 
 
@@ -169,12 +167,12 @@ def tune_and_fit(
     has_check_rows: bool,
 ) -> FittedRegressor:
     """Search the settings one after another within ``seconds``, then fit the best on all the rows."""
-    kind, shape = FAMILIES[request.kind], Shape.of(features, targets)
+    family, shape = FAMILIES[request.kind], Shape.of(features, targets)
     rows = np.arange(len(features))
     if len(rows) > MAX_TUNING_ROWS:
         rows = rows[splits.held_out(features, MAX_TUNING_ROWS / len(rows), [settings.seed, 2])]
     first = Hyperparameters(request.kind, _first_options(request, settings, shape), may_log)
-    final_cost = kind.estimate(first.options, shape)
+    final_cost = family.estimate(first.options, shape)
     reserve = min(final_cost * (RESTARTS if request.kind == "bayesian" else 1), seconds / 3)
     # Three folds rank settings well enough, but their residuals would make intervals too wide.
     folds = 3 if has_check_rows else FOLDS
@@ -183,13 +181,13 @@ def tune_and_fit(
     best = validation.out_of_fold(first)
     if settings.log_targets is None and any(may_log):
         best = _choose_logs(validation, best)
-    for stage in kind.choices:
+    for stage in family.choices:
         for hyperparameters in [best.hyperparameters.but(changes) for changes in stage]:
             best = validation.better(best, hyperparameters)
     hyperparameters = best.hyperparameters
     if request.kind == "bayesian":
         best = _tune_network(validation, best, request, settings, shape, reserve)
-        affordable = (validation.seconds + reserve) / kind.estimate(
+        affordable = (validation.seconds + reserve) / family.estimate(
             {**best.hyperparameters.options, "restarts": 1}, shape
         )
         restarts = settings.restarts or int(
