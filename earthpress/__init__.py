@@ -16,6 +16,7 @@ from earthpress.version import __version__
 if TYPE_CHECKING:
     from earthpress.api.generate import generate
     from earthpress.api.load import load
+    from earthpress.api.predict import predict
     from earthpress.api.retrain import retrain
     from earthpress.api.run import run
     from earthpress.api.solve import solve
@@ -30,6 +31,7 @@ else:
             "TrainingSettings": "training.settings",
             "generate": "api.generate",
             "load": "api.load",
+            "predict": "api.predict",
             "retrain": "api.retrain",
             "run": "api.run",
             "solve": "api.solve",
@@ -49,6 +51,7 @@ __all__ = [
     "__version__",
     "generate",
     "load",
+    "predict",
     "retrain",
     "run",
     "solve",

@@ -1,8 +1,32 @@
-"""The errors and warnings that earthpress raises on purpose."""
+"""The errors and warnings that earthpress raises on purpose, and how their messages name an option."""
 
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
+from typing import Any, Literal
+
+Interface = Literal["python", "command", "page"]
+_interface: ContextVar[Interface] = ContextVar("interface", default="python")
+
+#: The flag of each option that is not simply its keyword with dashes.
+_FLAGS = {"columns": "column", "inputs": "input", "models": "model", "targets": "target"}
+#: The label of each option's field on the web page.
+PAGE_LABELS = {
+    "categories": "Use columns of words as inputs",
+    "columns": "Rename columns",
+    "decimal": "Decimal mark",
+    "delimiter": "Separator",
+    "drop_missing": "Leave out rows with empty cells",
+    "encoding": "Encoding",
+    "group": "Rows that share a source",
+    "header_row": "Header row",
+    "ignore_units": "Ignore the units in the headers",
+    "inputs": "Inputs",
+    "sheet": "Sheet",
+}
+_READ_OPTIONS = {"columns", "decimal", "delimiter", "encoding", "header_row", "ignore_units", "sheet"}
 
 
 class EarthpressError(Exception):
@@ -31,6 +55,55 @@ class EarthpressWarning(UserWarning):
 
 class OutOfRangeWarning(EarthpressWarning):
     """A surrogate was asked about a case unlike those it was trained on."""
+
+
+@contextmanager
+def speaking_to(interface: Interface) -> Iterator[None]:
+    """Make the messages of this block name options as that interface does."""
+    token = _interface.set(interface)
+    try:
+        yield
+    finally:
+        _interface.reset(token)
+
+
+def option(name: str, value: Any = None) -> str:
+    """Spell an option for the interface in use, to follow "use" or "with" in a message.
+
+    ``name`` is its Python keyword. ``value`` is ``True`` for a switch, a list or mapping for an option that
+    is repeated, and left out to name the option alone.
+
+    >>> option("drop_missing", True)
+    'drop_missing=True'
+    >>> with speaking_to("command"):
+    ...     option("inputs", ["phi", "Wall height"])
+    '--input phi --input "Wall height"'
+    """
+    interface = _interface.get()
+    if interface == "python":
+        keyword = f"{name}={'...' if value is None else repr(value)}"
+        return f"ReadOptions({keyword})" if name in _READ_OPTIONS else keyword
+    if isinstance(value, Mapping):
+        words = [f"{key}={item}" for key, item in value.items()]
+    elif value is None or isinstance(value, bool):
+        words = []
+    else:
+        words = [str(item) for item in value] if isinstance(value, list | tuple) else [str(value)]
+    if interface == "page" and name in PAGE_LABELS:
+        place = f"“{PAGE_LABELS[name]}”{' under Reading options' if name in _READ_OPTIONS else ''}"
+        return f"{', '.join(words)} in {place}" if words else place
+    flag = f"--{'no-' if value is False else ''}{_FLAGS.get(name, name).replace('_', '-')}"
+    typed = " ".join(f"{flag}{'=' if word[:1] == '-' else ' '}{_quoted(word)}" for word in words) or flag
+    return typed if interface == "command" else f"{typed} on the command line"
+
+
+def _quoted(word: str) -> str:
+    """Quote a word for a shell. Double quotes also work on Windows, but do not protect $ and the like."""
+    if word and all(letter.isalnum() or letter in "_-./=:" for letter in word):
+        return word
+    if set(word) & set('$`"!\\'):
+        return "'" + word.replace("'", "'\\''") + "'"
+    return f'"{word}"'
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -39,18 +39,50 @@ def train(
 
     Parameters
     ----------
-    targets, inputs
-        Column names. Without ``inputs``, every other column of numbers is one.
-    out
+    table : pandas.DataFrame, Table or path
+        One case in each row. Rows that a solver marked as unsolved are left out and counted.
+    targets : str or list of str
+        The columns to predict.
+    inputs : str or list of str, optional
+        The columns to predict them from. By default, every other column of numbers.
+    out : path, optional
         A folder for the models, ``metrics.json`` and the report.
-    models, hidden, derived, seed, time_budget
-        The commonest ``TrainingSettings``; they override ``settings``, which holds the rest.
-    drop_missing
+    models : str or list of str, optional
+        The kinds to compare, such as ``"bayesian"`` and ``"xgboost"``.
+    hidden : int, optional
+        Hidden neurons of the network. By default, cross-validation chooses.
+    derived : mapping, optional
+        Extra inputs, each a formula of the others.
+    seed : int, optional
+        Seed of the split and the random starts.
+    time_budget : float, optional
+        Rough time for tuning and fitting, in seconds.
+    settings : TrainingSettings, optional
+        All other settings. The five arguments above override it.
+    drop_missing : bool
         Leave out rows with empty cells, and count them, instead of refusing the table.
-    compare_algorithms, compare_widths
-        Also make the table of ten training algorithms, and that of error against these network widths.
-    jobs
+    compare_algorithms : bool
+        Also tabulate the error of one network under ten training algorithms.
+    compare_widths : iterable of int
+        Also tabulate the error against these numbers of hidden neurons.
+    jobs : int, optional
         Cores to use, all by default. The models do not depend on it.
+    progress : callable, optional
+        Called as ``progress(stage, done, total)``.
+
+    Returns
+    -------
+    TrainingResult
+        The ``best`` model, all the ``models``, and their errors.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, earthpress
+    >>> tests = pd.DataFrame(np.random.default_rng(0).uniform(1, 9, (200, 2)), columns=["c", "depth"])
+    >>> tests["q"] = 5 * tests["c"] + 18 * tests["depth"]
+    >>> result = earthpress.train(tests, "q", models="linear", jobs=1)
+    >>> round(result.best.predict_one(c=4, depth=5)["q"])
+    110
     """
     overrides = {
         "models": _names(models),

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from earthpress.errors import EarthpressError, EarthpressWarning
+from earthpress.errors import EarthpressError, EarthpressWarning, speaking_to
 
 _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
 
@@ -31,7 +31,8 @@ def collected_warnings() -> Iterator[list[str]]:
     messages: list[str] = []
     token = _collector.set(messages)
     try:
-        yield messages
+        with speaking_to("page"):
+            yield messages
     finally:
         _collector.reset(token)
 

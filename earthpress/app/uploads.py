@@ -38,8 +38,7 @@ def uploaded_table(text: str, key: str) -> ReadTable | None:
             (upload, *given.items(), columns), lambda: _read(upload, given, assignments(columns))
         )
     except InputError as error:
-        hint = " You can set this under Reading options, above." if " --" in str(error) else ""
-        display.notice("error", f"{error}{hint}")
+        display.notice("error", str(error))
         return None
     for remark in read.table.notes:
         display.notice("info", remark)

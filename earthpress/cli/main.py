@@ -13,7 +13,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from earthpress.errors import EarthpressError, EarthpressWarning, InputError, SolverError, unknown_name
+from earthpress.errors import EarthpressError, EarthpressWarning, InputError, SolverError, speaking_to, unknown_name
 from earthpress.version import __version__
 
 COMMANDS = {
@@ -44,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8")  # a Windows pipe would otherwise refuse φ and γ
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), speaking_to("command"):
             warnings.simplefilter("default", EarthpressWarning)
             warnings.showwarning = _show_warning
             return _dispatch(list(sys.argv[1:] if argv is None else argv))

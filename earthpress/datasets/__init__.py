@@ -9,14 +9,14 @@ if TYPE_CHECKING:
     from earthpress.datasets.sweeps.solving import solve_table
     from earthpress.datasets.tables.read_options import ReadOptions
     from earthpress.datasets.tables.reading import read_table
-    from earthpress.datasets.tables.table import Table
+    from earthpress.table import Table
     from earthpress.datasets.tables.writing import csv_text, write_table
 else:
     __getattr__ = lazy_attributes(
         __name__,
         {
             "ReadOptions": "tables.read_options",
-            "Table": "tables.table",
+            "Table": "tables.reading",
             "csv_text": "tables.writing",
             "read_table": "tables.reading",
             "sample": "sweeps.designs",

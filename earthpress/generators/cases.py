@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-OK, INVALID, FAILED = "ok", "invalid", "failed"
+from earthpress.status import FAILED, INVALID, OK
 
 
 class Cases:

@@ -8,8 +8,9 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from earthpress.datasets import Table
-from earthpress.errors import EarthpressWarning, InputError
+from earthpress.table import Table
+from earthpress.models.cases import given_columns, match_table
+from earthpress.errors import EarthpressWarning, InputError, option
 from earthpress.models.prediction import predict_columns
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import describe_cell, read_numbers
@@ -37,17 +38,17 @@ def read_further_rows(model: Surrogate, data: Data, needs_targets: bool = False)
     """Match a table to a model's columns. Rows that cannot be used are counted in a warning."""
     if not isinstance(data, pd.DataFrame | Table):
         raise InputError(f"data is a {type(data).__name__}; give a data frame, or a table from read_table.")
-    table = data if isinstance(data, Table) else Table.from_frame(data)
-    table = table.match(model.column_units)
+    table = match_table(model, data, with_targets=True)
     cells = {name: column.to_numpy() for name, column in table.frame.items()}
     if needs_targets and not any(name in cells for name in model.target_names):
         raise InputError(
             f"There is no column for {' or '.join(model.target_names)} in {table.source}, so the model "
-            "cannot be measured on it. Add one, or name it with --column NAME=HEADER."
+            "cannot be measured on it. Add one, or name it with "
+ f"{option('columns', {model.target_names[0]: 'HEADER'})}."
         )
     if not len(table.frame):
         raise InputError(f"There are no rows in {table.source}; give at least one.")
-    prediction = predict_columns(model, {name: cells[name] for name in model.accepted_names if name in cells})
+    prediction = predict_columns(model, given_columns(model, table))
     problems = dict(prediction.errors)
     targets = np.full((len(table.frame), len(model.targets)), np.nan)
     for column, name in zip(targets.T, model.target_names, strict=True):

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from earthpress.datasets import Table
-from earthpress.errors import InputError
+from earthpress.table import Table
+from earthpress.headings import name_key
+from earthpress.status import MESSAGE, STATUS, unsolved
+from earthpress.errors import InputError, option
 from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.record import ModelRecord
 from earthpress.parameters import Value, read_numbers
@@ -62,7 +65,12 @@ def training_data_from(
         raise InputError(
             f"{len(input_names)} inputs are more than the limit of {MAX_INPUTS}; name those to use."
         )
-    values, incomplete = complete_rows(table, [*input_names, *target_names], drop_missing)
+    for name in (*input_names, *target_names):
+        if len(table.frame) and _is_text(table, name):
+            found = "is empty" if table.frame[name].isna().all() else "holds text, not numbers"
+            raise InputError(f"Column {name!r} {found}. Code it as numbers, or leave it out.")
+    table, incomplete = complete_rows(table, [*input_names, *target_names], drop_missing)
+    values = fittable_numbers(table, [*input_names, *target_names])
     columns = dict(zip([*input_names, *target_names], values.T, strict=True))
 
     fixed = dict(table.metadata.get("fixed", {}))
@@ -117,11 +125,13 @@ def source_of(table: Table) -> str:
 def solved_rows(table: Table, targets: Sequence[str]) -> tuple[Table, list[dict[str, Any]]]:
     """Set aside the rows that a solver marked as having no answer, and count them by reason."""
     frame = table.frame
-    if not _has_status(table):
+    if (status := _status_column(table)) is None or status in targets:
         return table, []
-    messages = frame["message"].fillna("").astype(str)
+    message = next((name for name in frame if name_key(name) == MESSAGE), None)
+    messages = frame[message].fillna("").astype(str) if message else pd.Series("", frame.index)
     undefined = frame[list(targets)].isna().any(axis=1) & (messages != "")
-    bad = ((frame["status"] != "ok") | undefined).to_numpy()
+    bad = np.array(unsolved(frame[status])) | undefined.to_numpy()
+    messages = messages.where(messages != "", "The status is " + frame[status].astype(str) + ".")
     # Messages that differ only in their numbers have one cause.
     causes = messages[bad].groupby(messages[bad].str.replace(r"-?\d[\d.e+-]*", "#", regex=True), sort=False)
     reasons = sorted(
@@ -133,46 +143,40 @@ def solved_rows(table: Table, targets: Sequence[str]) -> tuple[Table, list[dict[
         ]
     if bad.all() and reasons:
         raise InputError(f"No row of {table.source} has an answer. Most often: {reasons[0]['reason']}")
-    return _keep(table, ~bad), reasons
+    return table.keep(~bad), reasons
 
 
-def complete_rows(
-    table: Table, names: list[str], drop_missing: bool
-) -> tuple[np.ndarray, list[dict[str, Any]]]:
-    """Return the columns as numbers. Empty cells are an error unless their rows may be dropped."""
+def complete_rows(table: Table, names: list[str], drop_missing: bool) -> tuple[Table, list[dict[str, Any]]]:
+    """Return the rows without a gap in these columns. A gap is an error unless its row may be dropped."""
     if not len(table.frame):
         raise InputError(f"There are no rows in {table.source}.")
-    for name in names:
-        if _is_text(table, name):
-            found = "is empty" if table.frame[name].isna().all() else "holds text, not numbers"
-            raise InputError(f"Column {name!r} {found}. Code it as numbers, or leave it out.")
     empty = table.frame[names].isna()
     gaps = empty.any(axis=1).to_numpy()
-    left_out = []
-    if gaps.any():
-        name = empty.sum().idxmax()
-        if not drop_missing or gaps.all():
-            raise InputError(
-                f"Column {name!r} has {empty[name].sum()} missing value(s), the first in row "
-                f"{table.row_numbers[empty[name].to_numpy()][0]} of {table.source}. Fill them in, leave the "
-                "column out, or pass --drop-missing to leave such rows out."
-            )
-        left_out = [{"reason": f"A value is missing, such as {name}.", "count": int(gaps.sum())}]
-    table = _keep(table, ~gaps)
+    if not gaps.any():
+        return table, []
+    name = empty.sum().idxmax()
+    if not drop_missing or gaps.all():
+        raise InputError(
+            f"Column {name!r} has {empty[name].sum()} missing value(s), the first in row "
+            f"{table.row_numbers[empty[name].to_numpy()][0]} of {table.source}. Fill them in, leave the "
+            f"column out, or use {option('drop_missing', True)} to leave such rows out."
+        )
+    return table.keep(~gaps), [{"reason": f"A value is missing, such as {name}.", "count": int(gaps.sum())}]
+
+
+def fittable_numbers(table: Table, names: list[str]) -> np.ndarray:
+    """Return the columns as numbers, or name a cell that is none or is too large to fit."""
     values = table.numbers(names)
-    for row, column in np.argwhere(np.abs(values) > LARGEST_VALUE)[:1]:
+    if len(too_large := np.argwhere(np.abs(values) > LARGEST_VALUE)):
+        row, column = too_large[0]
         where = f"Column {names[column]!r} holds {values[row, column]:g} in row {table.row_numbers[row]}"
         raise InputError(f"{where}, which is too large to fit. Correct it, or use a larger unit.")
-    return values, left_out
+    return values
 
 
-def _has_status(table: Table) -> bool:
+def _status_column(table: Table) -> str | None:
     frame = table.frame
-    return {"status", "message"} <= set(frame) and frame["status"].isin(["ok", "invalid", "failed"]).all()
-
-
-def _keep(table: Table, mask: np.ndarray) -> Table:
-    return replace(table, frame=table.frame[mask].reset_index(drop=True), row_numbers=table.row_numbers[mask])
+    return next((name for name in frame if name_key(name) == STATUS and unsolved(frame[name])), None)
 
 
 def _is_text(table: Table, name: str) -> bool:
@@ -186,7 +190,7 @@ def _is_text(table: Table, name: str) -> bool:
 def _other_numeric_columns(table: Table, targets: list[str], remarks: list[str]) -> list[str]:
     names = []
     for name in table.frame.columns:
-        if name in targets or (name in ("status", "message") and _has_status(table)):
+        if name in targets or (name_key(name) in (STATUS, MESSAGE) and _status_column(table)):
             continue
         if _is_text(table, name):
             remarks.append(f"Column {name!r} holds text or nothing, so it is not an input.")
@@ -197,7 +201,7 @@ def _other_numeric_columns(table: Table, targets: list[str], remarks: list[str])
     if swept and (others := [name for name in names if name not in swept]):
         remarks.append(
             f"The inputs include {', '.join(others)}, which the table's study does not take as inputs. "
-            "If these are results, name the real inputs with --input."
+            f"If these are results, name the real inputs with {option('inputs')}."
         )
     return names
 

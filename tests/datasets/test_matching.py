@@ -26,7 +26,7 @@ def test_an_unknown_column_gets_a_suggestion():
 
 @pytest.mark.parametrize("header", ["phi,φ (°)", "phi,phi", "phi,Phi", "phi (deg),phi (rad)"])
 def test_two_matching_headers_ask_for_one(header):
-    with pytest.raises(InputError, match=r"column 1.*column 2.*--column"):
+    with pytest.raises(InputError, match=r"column 1.*column 2.*columns="):
         table(header).match({"phi": "deg"})
     for position in (1, 2):
         chosen = table(header, columns={"phi": str(position)}, ignore_units=True).match({"phi": "deg"})
@@ -57,7 +57,7 @@ def test_symbols_that_differ_by_case_are_different():
 )
 def test_a_differing_unit_is_refused_unless_waived(header, wanted):
     for found in (table(header), Table.from_frame(pd.DataFrame({header: [1.0]}))):
-        with pytest.raises(InputError, match="--ignore-units"):
+        with pytest.raises(InputError, match="ignore_units=True"):
             found.match(wanted)
     assert first_row(table(header, ignore_units=True).match(wanted)) == dict.fromkeys(wanted, 1)
 

@@ -126,7 +126,7 @@ def test_any_text_is_read_or_refused_in_plain_words(text):
 
 @pytest.mark.parametrize("text", ["a;b\n1,234;5\n", 'a,b\n"1,234",5\n', "a;b\n1.234;5\n", "a\n1,234\n"])
 def test_a_number_that_reads_both_ways_asks_for_the_decimal_mark(text):
-    with pytest.raises(InputError, match=r"row 2, column 'a'.*ambiguous.*--decimal"):
+    with pytest.raises(InputError, match=r"row 2, column 'a'.*ambiguous.*decimal="):
         read(text)
     assert {read(text, decimal=mark).frame["a"][0] for mark in ("point", "comma")} == {1.234, 1234}
 
@@ -141,7 +141,7 @@ def test_a_columns_own_cells_outweigh_the_rest_of_the_file():
 
 
 def test_numbers_stored_in_a_workbook_do_not_settle_its_text():
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="decimal="):
         read(workbook(data=[["a"], [0.5], ["1,234"]]))
     assert (
         read(workbook(data=[["a"], [1.234], ["1,234"]]), decimal="comma").frame["a"].tolist() == [1.234] * 2
@@ -150,7 +150,7 @@ def test_numbers_stored_in_a_workbook_do_not_settle_its_text():
 
 def test_two_sheets_ask_for_one():
     content = workbook(First=[["a"], [1]], Second=[["a"], [2]])
-    with pytest.raises(InputError, match=r"'First', 'Second'.*--sheet"):
+    with pytest.raises(InputError, match=r"'First', 'Second'.*sheet="):
         read(content)
     assert [read(content, sheet=sheet).frame["a"][0] for sheet in ("second", 2, "1")] == [2, 2, 1]
     with pytest.raises(InputError, match="Did you mean 'Second'"):
@@ -189,7 +189,7 @@ def test_brackets_that_hold_no_unit_stay_in_the_name():
 
 
 def test_numeric_headers_need_the_header_row():
-    with pytest.raises(InputError, match="--header-row"):
+    with pytest.raises(InputError, match="header_row="):
         read("depth,2019,2020\n1,2,3\n")
     assert list(read("depth,2019,2020\n1,2,3\n", header_row=1).frame) == ["depth", "2019", "2020"]
 
@@ -203,7 +203,7 @@ def test_named_encoding_wins_over_the_guess():
     [
         ("", "is empty"),
         ("a,b\n", "no rows of values"),
-        ("1,2\n3,4\n", "--header-row"),
+        ("1,2\n3,4\n", "header_row="),
         ("a,b\n1,5,2,5\n", "row 2 has 4 cells"),
         ("a b c\n1 2 3\n1 3\n4 5 6\n", "row 3 has 2 cells"),
         ('a,b\n1,2\n"3,4\n5,6\n', "row 3 opens a quotation mark"),
@@ -223,7 +223,7 @@ def test_missing_file_and_bad_options_are_plain_errors(tmp_path):
     with pytest.raises(InputError, match="Cannot read"):
         read_table(tmp_path / "absent.csv")
     for option in ("decimal", "encoding", "delimiter"):
-        with pytest.raises(InputError, match=f"--{option}"):
+        with pytest.raises(InputError, match=f"{option}="):
             ReadOptions(**{option: "nonsense"})
 
 

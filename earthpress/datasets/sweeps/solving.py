@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from earthpress.datasets.sweeps.sweep import Progress, Sweep
-from earthpress.datasets.tables.headers import name_key, split_header, unused_name
-from earthpress.datasets.tables.table import Table
+from earthpress.headings import name_key, split_header, unused_name
+from earthpress.table import Table
 from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.expressions import names_in, parse
 from earthpress.generators import Solver, get_solver
@@ -24,6 +24,8 @@ _OTHER_WORDS = {
     "surcharge": ("q",),
     "wall_angle": ("alpha", "batter", "wallinclination"),
 }
+#: Similarity from which a heading counts as a misspelt input: about one letter in five.
+_MISSPELT = 0.8
 #: Inputs of some solvers, which a user may expect every solver to allow for.
 _EFFECTS = {
     "adhesion",
@@ -46,11 +48,29 @@ def solve_table(
     jobs: int | None = 1,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Solve every row, and return the table's columns, then the outputs, ``status`` and ``message``.
+    """Solve every row, and return the table's columns, ``fixed``, the outputs, ``status`` and ``message``.
 
     A row that cannot be solved keeps its place. Columns that are not inputs are carried along; one that is
-    named like an output gets the suffix ``_given``. ``fixed`` holds inputs shared by all rows, and
-    ``jobs=None`` uses every core.
+    named like an output gets the suffix ``_given``.
+
+    Parameters
+    ----------
+    solver : Solver or str
+        The method, or its name.
+    table : Table or pandas.DataFrame
+        One case in each row.
+    fixed : mapping, optional
+        Inputs shared by all rows. Each becomes a column, so that the result says what was solved.
+    jobs : int or None
+        Cores to use; ``None`` uses all.
+    progress : callable, optional
+        Called as ``progress(done, total)``.
+
+    Examples
+    --------
+    >>> solve_table("rankine", pd.DataFrame({"phi": [30]}), {"state": "passive"})[["phi", "state", "K"]]
+       phi    state    K
+    0   30  passive  3.0
     """
     solver = get_solver(solver) if isinstance(solver, str) else solver
     fixed = dict(fixed or {})
@@ -59,15 +79,18 @@ def solve_table(
     outputs = [output.name for output in solver.outputs]
     frame = (table if isinstance(table, Table) else Table.from_frame(table)).match(wanted, outputs).frame
     given = [name for name in frame.columns if name in wanted]
-    if twice := [name for name in given if name in fixed]:
-        raise InputError(f"{twice[0]} is both a column of the table and a fixed value; give it once.")
+    for name in fixed.keys() & set(given):
+        read = solver.parameters[name].read
+        cells, unread = read(frame[name].to_numpy())
+        if unread.any() or (cells != read([fixed[name]])[0][0]).any():
+            raise InputError(f"{name} is both a column of the table and a fixed value; give it once.")
     _check_spelling(
         solver, [name for name in frame.columns if name not in (*given, *outputs)], [*given, *fixed]
     )
     if not given:
         raise InputError(
             f"No column of the table ({', '.join(frame.columns)}) is an input of {solver.name} "
-            f"({', '.join(wanted)}). Rename them, or use --column NAME=HEADER."
+            f"({', '.join(wanted)}). Rename them, or use {option('columns', {'NAME': 'HEADER'})}."
         )
     for name in frame.columns:
         if name not in wanted and name_key(name) in _EFFECTS and (abs(read_numbers(frame[name])) > 0).any():
@@ -75,7 +98,8 @@ def solve_table(
             warnings.warn(message, EarthpressWarning, stacklevel=2)
     sweep = Sweep(solver, {name: frame[name].to_numpy() for name in given} | fixed, len(frame))
     sweep.run(jobs, progress=progress)
-    joined = join_results(frame, sweep.results, given)
+    shared = {name: solver.parameters[name].read([value])[0][0] for name, value in fixed.items()}
+    joined = join_results(frame.assign(**shared), sweep.results, [*given, *fixed])
     return joined if isinstance(table, Table) else joined.set_axis(table.index)
 
 
@@ -116,7 +140,8 @@ def _check_spelling(solver: Solver, carried: list[str], given: list[str]) -> Non
             if _resembles(key, name_key(name)) or key in _OTHER_WORDS.get(name, ()):
                 raise InputError(
                     f"The column {column!r} is not an input of {solver.name}. Did you mean {name!r}? If so, "
-                    f'rename it or pass --column "{name}={column}"; if not, give {name} a value of its own.'
+                    f"rename it or use {option('columns', {name: column})}; "
+ f"if not, give {name} a value of its own."
                 )
 
 
@@ -124,5 +149,5 @@ def _resembles(word: str, name: str) -> bool:
     if len(name) <= 3:  # kh and kv are one letter from Ka and Kp, which are often carried along
         return sorted(word) == sorted(name) or (len(name) == 3 and word in (name[:2], name + name[-1]))
     one_wrong = len(word) == len(name) and sum(a != b for a, b in zip(word, name, strict=True)) == 1
-    similar = difflib.SequenceMatcher(None, word, name).ratio() >= 0.8
+    similar = difflib.SequenceMatcher(None, word, name).ratio() >= _MISSPELT
     return one_wrong or similar or sorted(word) == sorted(name) or word in (f"{name}angle", f"soil{name}")

@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from earthpress.errors import InputError
+from earthpress.errors import InputError, option
 
 DECIMAL_MARKS = {"point": ".", "dot": ".", "comma": ",", ".": ".", ",": ","}
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
@@ -43,13 +43,13 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.decimal is not None:
             if self.decimal not in DECIMAL_MARKS:
-                raise InputError(f"--decimal {self.decimal!r} is not valid; give point or comma.")
+                raise InputError(f"{option('decimal', self.decimal)} is not valid; give point or comma.")
             object.__setattr__(self, "decimal", DECIMAL_MARKS[self.decimal])
         if self.delimiter is not None:
             delimiter = DELIMITERS.get(self.delimiter, self.delimiter)
             if len(delimiter) != 1 or delimiter in '"\r\n':
                 raise InputError(
-                    f"--delimiter {self.delimiter!r} is not valid; "
+                    f"{option('delimiter', self.delimiter)} is not valid; "
                     "give comma, semicolon, tab, pipe, space or one character."
                 )
             object.__setattr__(self, "delimiter", delimiter)
@@ -58,7 +58,8 @@ class ReadOptions:
                 "".encode(codecs.lookup(self.encoding).name)
             except (LookupError, ValueError):
                 raise InputError(
-                    f"--encoding {self.encoding!r} is not known; give one such as utf-8, utf-16 or cp1252."
+                    f"{option('encoding', self.encoding)} is not known; "
+ "give one such as utf-8, utf-16 or cp1252."
                 ) from None
         if self.header_row is not None and self.header_row < 1:
-            raise InputError(f"--header-row {self.header_row} is not valid; rows count from 1.")
+            raise InputError(f"{option('header_row', self.header_row)} is not valid; rows count from 1.")

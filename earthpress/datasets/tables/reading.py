@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from earthpress.datasets.tables.headers import split_header, tidy, unit_key, unused_name
+from earthpress.headings import split_header, tidy, unit_key, unused_name
 from earthpress.datasets.tables.limits import check_bytes, check_shape
 from earthpress.datasets.tables.parsing.grid import Grid
 from earthpress.datasets.tables.parsing.layout import Layout, find_layout
@@ -20,7 +20,7 @@ from earthpress.datasets.tables.parsing.numbers import Readings, settle_marks
 from earthpress.datasets.tables.parsing.text_files import text_grid
 from earthpress.datasets.tables.read_options import ReadOptions
 from earthpress.datasets.tables.records import TableRecord, read_record
-from earthpress.datasets.tables.table import Table
+from earthpress.table import Table
 from earthpress.datasets.tables.writing import FORMULA_START
 from earthpress.errors import InputError
 from earthpress.files import PathLike
@@ -50,6 +50,17 @@ def read_table(
         Choices for an ambiguous file.
     name : str, optional
         What messages call the file.
+
+    Returns
+    -------
+    Table
+        The cells in ``frame``, with ``units`` and ``notes`` on what was assumed.
+
+    Examples
+    --------
+    >>> table = read_table("phi (°);γ [kN/m³]\\n30;18,5\\n35;19,25\\n".encode())
+    >>> table.frame.to_dict("list"), table.units
+    ({'phi': [30.0, 35.0], 'γ': [18.5, 19.25]}, {'phi': '°', 'γ': 'kN/m³'})
     """
     options = options or ReadOptions()
     notes: list[str] = []

@@ -23,7 +23,18 @@ _BATCH_ROWS = 50_000
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    """Return a frame as CSV, without its index. Every number reads back as the same float."""
+    """Return a frame as CSV, without its index. Every number reads back as the same float.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        Text that a spreadsheet would take for a formula gets an apostrophe, which ``read_table`` removes.
+
+    Examples
+    --------
+    >>> csv_text(pd.DataFrame({"K": [1 / 3], "wall": ["=A1"]}))
+    "K,wall\\n0.3333333333333333,'=A1\\n"
+    """
     return "".join(csv_pieces(frame))
 
 
@@ -63,7 +74,17 @@ def write_table(
 ) -> Path:
     """Write a frame atomically, in the format that the suffix names, and return the path.
 
-    ``units`` and ``metadata`` go to ``PATH.meta.json``, where ``read_table`` finds them again.
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        Its index is not written.
+    path : path
+        A ``.csv``, ``.tsv``, ``.parquet`` or ``.xlsx`` file.
+    units : mapping, optional
+        The unit of each column that has one.
+    metadata : mapping, optional
+        Anything that JSON can hold. It goes with ``units`` to ``PATH.meta.json``, where ``read_table``
+        finds both again.
     """
     path = Path(path)
     check_destination(path, len(frame))

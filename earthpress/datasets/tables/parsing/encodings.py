@@ -5,7 +5,7 @@ import io
 import re
 from itertools import islice
 
-from earthpress.errors import InputError
+from earthpress.errors import InputError, option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +21,8 @@ _SYMBOL = re.compile(
     r"(?<![^\W\d_])[φδβγθαΦ](?![^\W\d_]{2})(?![^\x00-\x7f°])|(?<![^\W\d_])[°º](?![^\W\d_CF])|(?<=[mt])[²³]"
     r"|µ(?=m)|(?<=\d)[\xa0’](?=\d)|(?<![^\W\d_])[−–](?=\d)"
 )
+#: A code page is taken when it reads most of the runs beyond ASCII as such symbols.
+_SYMBOL_SHARE = 0.5
 _UTF8_LETTERS = re.compile("[°²³à-üα-ω]")
 _WESTERN = re.compile("[àáâãäåæçèéêëíîïñòóôõöøùúûüœßÀÁÂÄÅÆÇÈÉÍÑÓÖØÚÜ°²³µ·×±€£§–—‘’“”«»…\xa0]{1,3}")
 
@@ -48,11 +50,12 @@ def detect_encoding(data: bytes, source: str, notes: list[str]) -> str:
             number for number, line in enumerate(io.BytesIO(data), 1) if _decoded(line, "utf-8") is None
         )
         raise InputError(
-            f"{source} is UTF-8, except in row {row}. Mend that row, or name the encoding with --encoding."
+            f"{source} is UTF-8, except in row {row}. "
+ f"Mend that row, or name the encoding with {option('encoding')}."
         )
     encoding = _code_page(sample)
     notes.append(
-        f"Not UTF-8, so read as {encoding}; if letters look wrong, name the encoding with --encoding."
+        f"Not UTF-8, so read as {encoding}; if letters look wrong, name the encoding with {option('encoding')}."
     )
     return encoding
 
@@ -69,7 +72,7 @@ def _code_page(sample: bytes) -> str:
         page: len(_SYMBOL.findall(text)) / max(len(_BEYOND_ASCII.findall(text)), 1)
         for page, text in texts.items()
     }
-    if shares and max(shares.values()) > 0.5:
+    if shares and max(shares.values()) > _SYMBOL_SHARE:
         return max(shares, key=lambda page: shares[page])
     if "cp1252" in texts and all(_WESTERN.fullmatch(run) for run in _BEYOND_ASCII.findall(texts["cp1252"])):
         return "cp1252"

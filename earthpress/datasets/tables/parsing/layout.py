@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from earthpress.datasets.tables.headers import is_known_unit, name_key, split_header, tidy, unit_key
+from earthpress.headings import is_known_unit, name_key, split_header, tidy, unit_key
 from earthpress.datasets.tables.parsing.grid import Grid
 from earthpress.datasets.tables.parsing.numbers import looks_like_number
-from earthpress.errors import InputError
+from earthpress.errors import InputError, option
 
 _SAMPLE_ROWS = 200
 _FAMILIAR_NAMES = {"state", "phi", "delta", "beta", "deltaratio", "betaratio", "height", "theta1"}
@@ -36,10 +36,10 @@ def find_layout(grid: Grid, header_row: int | None, source: str, notes: list[str
         raise InputError(f"{source} is empty. A table needs a row of column names, then rows of values.")
     header = _find_header(grid, rows[:_SAMPLE_ROWS], source) if header_row is None else header_row - 1
     if header not in rows:
-        raise InputError(f"--header-row {header_row}: that row of {source} is empty.")
+        raise InputError(f"Row {header_row} of {source} is empty; give another with {option('header_row')}.")
     if header_row is None and header > rows[0]:
         notes.append(
-            f"Took row {header + 1} as the header and skipped the rows above; --header-row overrides."
+            f"Took row {header + 1} as the header and skipped the rows above; {option('header_row')} overrides."
         )
     names = grid.rows(np.array([header]))[0]
     rows, units = rows[rows > header], [""] * len(names)
@@ -85,7 +85,7 @@ def _find_header(grid: Grid, indices: np.ndarray, source: str) -> int:
     if best is None or (width > 2 and sum(has_number[i] and counts[i] >= width for i in range(best)) > 1):
         raise InputError(
             f"Cannot find the column names of {source}: there is no row of words above the numbers. "
-            "Add one, or say which row it is with --header-row."
+            f"Add one, or say which row it is with {option('header_row')}."
         )
     for rival in (i for i in wordy if i > best and merit(i) == merit(best)):
         # Of equals the first is the header, unless it stands apart or reads like a title.
@@ -159,7 +159,8 @@ def _check_lengths(grid: Grid, filled: np.ndarray, rows: np.ndarray, header: int
     else:
         uneven = filled[rows, width:].any(axis=1)
         remedy = (
-            "Quote cells that hold the delimiter, such as decimal commas, or name another with --delimiter."
+            "Quote cells that hold the delimiter, such as decimal commas, "
+ f"or name another with {option('delimiter')}."
         )
     if uneven.any():
         row = rows[uneven][0]

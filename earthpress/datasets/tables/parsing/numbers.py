@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from earthpress.errors import InputError
+from earthpress.errors import InputError, option
 
 _MINUS = "−–‒‐‑﹣－"
 _SPACERS = " \u00a0\u2009\u202f'’"
@@ -103,12 +103,14 @@ def settle_marks(
             point, comma = (column.values[mark][first] for mark in ".,")
             raise InputError(
                 f"In {source}, {place}, the number {cells[0].as_py()!r} is ambiguous: "
-                f"pass --decimal point to read it as {point:g}, or --decimal comma to read it as {comma:g}."
+                f"use {option('decimal', 'point')} to read it as {point:g}, "
+ f"or {option('decimal', 'comma')} to read it as {comma:g}."
             )
         mark = marks[name] = proven[0]
         if has_comma == (mark == "."):
             notes.append(
                 f"Read {cells[0].as_py()!r} in {place} as {column.values[mark][first]:g}, because "
-                f"other cells have a decimal {'point' if mark == '.' else 'comma'}; --decimal overrides this."
+                f"other cells have a decimal {'point' if mark == '.' else 'comma'}; "
+ f"{option('decimal')} overrides this."
             )
     return marks

@@ -11,7 +11,7 @@ from earthpress.datasets.tables.parsing.encodings import detect_encoding
 from earthpress.datasets.tables.parsing.grid import Grid
 from earthpress.datasets.tables.parsing.numbers import looks_like_number
 from earthpress.datasets.tables.read_options import ReadOptions
-from earthpress.errors import InputError
+from earthpress.errors import InputError, option
 
 _SAMPLE_LINES = 300
 _LONGEST_LINE = 1_000_000
@@ -47,7 +47,8 @@ def _lines(data: bytes, encoding: str, source: str) -> Iterator[str]:
             line = stream.readline(_LONGEST_LINE)
     except UnicodeError:
         raise InputError(
-            f"{source} is not valid {encoding} text. Name its encoding with --encoding, or save it as UTF-8."
+            f"{source} is not valid {encoding} text. "
+ f"Name its encoding with {option('encoding')}, or save it as UTF-8."
         ) from None
 
 

@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from earthpress.datasets.tables.limits import MAX_SHEET_CELLS, check_bytes, check_shape
 from earthpress.datasets.tables.parsing.grid import Grid
 from earthpress.datasets.tables.parsing.numbers import looks_like_number
-from earthpress.errors import InputError, unknown_name
+from earthpress.errors import InputError, option, unknown_name
 
 _CELL_WITH_CONTENT = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 
@@ -83,7 +83,7 @@ def _sheet_rows(book: Any, source: str, sheet: str | int | None, notes: list[str
     if len(tables) > 1:
         raise InputError(
             f"{source} has {len(tables)} sheets with data: {', '.join(map(repr, tables))}. "
-            f'Choose one with --sheet, such as --sheet "{tables[0]}".'
+            f"Choose one, such as with {option('sheet', tables[0])}."
         )
     if len(used) > 1:
         notes.append(f"Read the sheet {tables[0]!r}; the others hold no numbers.")

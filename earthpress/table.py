@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from earthpress.datasets.tables.headers import (
+from earthpress.headings import (
     is_known_unit,
     name_key,
     split_header,
@@ -16,7 +16,7 @@ from earthpress.datasets.tables.headers import (
     unit_key,
     unused_name,
 )
-from earthpress.errors import InputError, unknown_name
+from earthpress.errors import InputError, option, unknown_name
 from earthpress.parameters import describe_cell, read_numbers
 
 #: Up to this length a name is a symbol, and symbols that differ by case (K, k) are different things.
@@ -30,28 +30,61 @@ class Table:
 
     In ``frame`` a column of numbers is float, with NaN for empty cells. Any other column holds objects:
     floats for the cells that are numbers and text for the rest.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        The cells, under the columns' names without their units.
+    row_numbers : numpy.ndarray
+        The row of the file that each row of ``frame`` came from, counted from 1.
+    units : dict
+        The unit of each column that states one.
+    notes : list of str
+        What was assumed or left out in reading.
+    metadata : dict
+        What earthpress recorded beside the file, such as the study and its ``fixed`` values.
+    headers : dict
+        Each column's header as written.
+    source : str
+        What messages call the table.
+    chosen : frozenset of str
+        Columns that the user or an earlier match has settled.
+    ignore_units : bool
+        Let ``match`` accept a column whatever unit it states.
     """
 
     frame: pd.DataFrame
-    row_numbers: np.ndarray  #: the row of the file that each row of ``frame`` came from, counted from 1
+    row_numbers: np.ndarray
     units: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)  #: what was assumed or left out in reading
-    metadata: dict[str, Any] = field(default_factory=dict)  #: what earthpress recorded beside the file
-    headers: dict[str, str] = field(default_factory=dict)  #: each column's header as written
+    notes: list[str] = field(default_factory=list)
+    metadata: dict[str, Any] = field(default_factory=dict)
+    headers: dict[str, str] = field(default_factory=dict)
     source: str = "the table"
-    chosen: frozenset[str] = frozenset()  #: columns that the user or an earlier match has settled
+    chosen: frozenset[str] = frozenset()
     ignore_units: bool = False
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Table":
-        """Wrap a data frame, with its names unchanged and its rows numbered from 1."""
+        """Wrap a data frame, with its names unchanged and its rows numbered from 1.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            Its column names must differ.
+        """
         names = [str(name) for name in frame.columns]
         if twice := sorted({name for name in names if names.count(name) > 1}):
             raise InputError(f"The table has two columns named {twice[0]!r}; rename or drop one.")
         return cls(frame.set_axis(names, axis=1).reset_index(drop=True), np.arange(1, len(frame) + 1))
 
     def find(self, name: str) -> str:
-        """Return the column that a user means by ``name``: its header, or its name in any spelling."""
+        """Return the column that a user means by ``name``: its header, or its name in any spelling.
+
+        Parameters
+        ----------
+        name : str
+            An ``InputError`` follows if no column, or more than one, is meant.
+        """
         columns = list(self.frame.columns)
         if name in self.chosen:
             return name
@@ -69,8 +102,13 @@ class Table:
     def match(self, wanted: Mapping[str, str], others: Collection[str] = ()) -> "Table":
         """Rename the ``wanted`` columns that are present to the wanted names, and keep the rest.
 
-        ``wanted`` maps names to units: ``""`` for one that is not known, ``"-"`` for a pure number.
-        A column named exactly as one of ``others``, such as an output ``K``, is never taken for ``k``.
+        Parameters
+        ----------
+        wanted : mapping
+            Each name's unit: ``""`` for one that is not known, ``"-"`` for a pure number. A column that
+            states another unit is refused.
+        others : collection of str
+            A column named exactly as one of these, such as an output ``K``, is never taken for ``k``.
         """
         keys = {column: self._keys(column) for column in self.frame.columns}
         spoken_for = {*wanted, *others, *self.chosen}
@@ -83,14 +121,20 @@ class Table:
             if column in renames:
                 raise InputError(
                     f"Column {self._header(column)!r} of {self.source} could be {renames[column]} or {name}. "
-                    f'Say which with --column "{name}={column}", or rename it.'
+                    f"Say which with {option('columns', {name: column})}, or rename it."
                 )
             self._check_unit(column, name, unit)
             renames[column] = name
         return self._renamed(renames)
 
     def choose(self, columns: Mapping[str, str]) -> "Table":
-        """Return the table with each name supplied by the column given for it, as a header or a position."""
+        """Return the table with each name supplied by the column given for it.
+
+        Parameters
+        ----------
+        columns : mapping
+            For each name, a header, or a position from 1 as text.
+        """
         renames: dict[str, str] = {}
         for name, header in columns.items():
             by_position = header.isdecimal() and header not in self.frame
@@ -100,13 +144,19 @@ class Table:
                 column = self.find(header)
             if column in renames:
                 raise InputError(
-                    f"--column gives {header!r} for both {renames[column]} and {name}; keep one."
+                    f"Column {header!r} is given for both {renames[column]} and {name}; keep one."
                 )
             renames[column] = name
         return self._renamed(renames)
 
     def numbers(self, columns: Iterable[str]) -> np.ndarray:
-        """Return columns as a (rows, columns) array of floats, or name the cells that are not numbers."""
+        """Return columns as a (rows, columns) array of floats, or name the cells that are not numbers.
+
+        Parameters
+        ----------
+        columns : iterable of str
+            Their names, in any spelling that ``find`` accepts.
+        """
         names = [name if name in self.frame else self.find(name) for name in columns]
         values = np.empty((len(self.frame), len(names)))
         for position, name in enumerate(names):
@@ -121,6 +171,17 @@ class Table:
         ]
         more = f" There are {len(bad):,} such cells in all." if len(bad) > _CELLS_NAMED else ""
         raise InputError(f"In {self.source}, {' In '.join(problems)}{more}")
+
+    def keep(self, rows: np.ndarray) -> "Table":
+        """Return the table with some of its rows.
+
+        Parameters
+        ----------
+        rows : numpy.ndarray
+            A mask of those to keep.
+        """
+        frame = self.frame[rows].reset_index(drop=True)
+        return replace(self, frame=frame, row_numbers=self.row_numbers[rows])
 
     def _header(self, column: str) -> str:
         return self.headers.get(column, column)
@@ -158,7 +219,7 @@ class Table:
         raise InputError(
             f"Column {self._header(column)!r} of {self.source} is in {stated}, "
             f"but {name} is needed {expected}. "
-            "Convert the column, or pass --ignore-units to take its numbers as they are."
+            f"Convert the column, or use {option('ignore_units', True)} to take its numbers as they are."
         )
 
     def _two_headers(self, name: str, columns: list[str]) -> InputError:
@@ -168,7 +229,7 @@ class Table:
         choice = headers[-1] if headers.count(headers[-1]) == 1 else positions[-1]
         return InputError(
             f"In {self.source}, the headers {listed} each match {name}. "
-            f'Choose one with --column NAME=HEADER, such as --column "{name}={choice}", or rename the other.'
+            f"Choose one, such as with {option('columns', {name: str(choice)})}, or rename the other."
         )
 
     def _renamed(self, renames: dict[str, str]) -> "Table":
