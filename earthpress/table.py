@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from earthpress.errors import InputError, option, unknown_name
 from earthpress.headings import (
     is_known_unit,
     name_key,
@@ -16,7 +17,6 @@ from earthpress.headings import (
     unit_key,
     unused_name,
 )
-from earthpress.errors import InputError, option, unknown_name
 from earthpress.parameters import describe_cell, read_numbers
 
 #: Up to this length a name is a symbol, and symbols that differ by case (K, k) are different things.

@@ -11,10 +11,13 @@ BASE = {
     "expressions",
     "files",
     "assignments",
+    "headings",
     "lazy",
     "mistakes",
     "parameters",
     "published",
+    "status",
+    "table",
     "version",
     "workers",
 }

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from earthpress.api.load import load
-from earthpress.files import PathLike
-from earthpress.status import MESSAGE
 from earthpress.errors import EarthpressWarning, OutOfRangeWarning
+from earthpress.files import PathLike
 from earthpress.models.prediction import predict_columns
 from earthpress.models.surrogate import Surrogate
+from earthpress.status import MESSAGE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +58,9 @@ def predict(model: Surrogate | PathLike, table: TableSource | None = None, /, **
     return predict_table(model, as_table(table), inputs)
 
 
-def predict_table(model: Surrogate, table: Table | pd.DataFrame, shared: Mapping[str, Any] | None = None) -> pd.DataFrame:
+def predict_table(
+    model: Surrogate, table: Table | pd.DataFrame, shared: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
     """Return the table's columns, then each target, its interval and ``in_range``, one row for each row.
 
     A row that cannot be predicted has empty results, and a ``message`` column then says why. A column named

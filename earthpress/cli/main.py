@@ -13,7 +13,14 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from earthpress.errors import EarthpressError, EarthpressWarning, InputError, SolverError, speaking_to, unknown_name
+from earthpress.errors import (
+    EarthpressError,
+    EarthpressWarning,
+    InputError,
+    SolverError,
+    speaking_to,
+    unknown_name,
+)
 from earthpress.version import __version__
 
 COMMANDS = {

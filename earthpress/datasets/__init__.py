@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from earthpress.datasets.sweeps.solving import solve_table
     from earthpress.datasets.tables.read_options import ReadOptions
     from earthpress.datasets.tables.reading import read_table
-    from earthpress.table import Table
     from earthpress.datasets.tables.writing import csv_text, write_table
+    from earthpress.table import Table
 else:
     __getattr__ = lazy_attributes(
         __name__,

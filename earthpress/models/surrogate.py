@@ -116,14 +116,9 @@ class Surrogate:
         if isinstance(cases, list | tuple) and cases and isinstance(cases[0], Mapping):
             cases = pd.DataFrame(cases)
         if isinstance(cases, pd.DataFrame):
-            if cases.columns.has_duplicates:
-                raise InputError(
-                    f"Column {cases.columns[cases.columns.duplicated()][0]!r} appears twice; drop one."
-                )
-            known = {*self.accepted_names, *self.headers}
-            given = {
-                name: cells.to_numpy() for name, cells in cases.items() if {name, str(name).strip()} & known
-            }
+            from earthpress.models.cases import given_columns
+
+            given = given_columns(self, cases, values)
         elif cases is None or isinstance(cases, Mapping | pd.Series):
             given = {} if cases is None else dict(cases)
         else:

@@ -8,12 +8,12 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from earthpress.table import Table
-from earthpress.models.cases import given_columns, match_table
 from earthpress.errors import EarthpressWarning, InputError, option
+from earthpress.models.cases import given_columns, match_table
 from earthpress.models.prediction import predict_columns
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import describe_cell, read_numbers
+from earthpress.table import Table
 
 Data: TypeAlias = pd.DataFrame | Table
 
@@ -44,7 +44,7 @@ def read_further_rows(model: Surrogate, data: Data, needs_targets: bool = False)
         raise InputError(
             f"There is no column for {' or '.join(model.target_names)} in {table.source}, so the model "
             "cannot be measured on it. Add one, or name it with "
- f"{option('columns', {model.target_names[0]: 'HEADER'})}."
+            f"{option('columns', {model.target_names[0]: 'HEADER'})}."
         )
     if not len(table.frame):
         raise InputError(f"There are no rows in {table.source}; give at least one.")

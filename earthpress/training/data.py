@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from earthpress.table import Table
-from earthpress.headings import name_key
-from earthpress.status import MESSAGE, STATUS, unsolved
 from earthpress.errors import InputError, option
+from earthpress.headings import name_key
 from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.record import ModelRecord
 from earthpress.parameters import Value, read_numbers
+from earthpress.status import MESSAGE, STATUS, unsolved
+from earthpress.table import Table
 
 MAX_INPUTS = 200
 #: Magnitudes beyond this overflow float32, in which trees compare, or the squares of a fit.

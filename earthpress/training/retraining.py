@@ -9,13 +9,13 @@ from earthpress.datasets import Table
 from earthpress.errors import InputError
 from earthpress.expressions import evaluate
 from earthpress.models.columns import Rows
-from earthpress.models.prediction import read_cases
 from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate
 from earthpress.training import intervals, splits
 from earthpress.training.assembly import Candidate, assemble
 from earthpress.training.catalogue import FAMILIES
-from earthpress.training.data import TrainingData, complete_rows, solved_rows, source_of
+from earthpress.training.data import TrainingData, source_of
+from earthpress.training.data_retraining import new_rows
 from earthpress.training.metrics import measure
 from earthpress.training.result import TrainingResult
 from earthpress.training.settings import TrainingSettings
@@ -63,43 +63,12 @@ def retrain_model(
 
 
 def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, TrainingData]:
-    table = table.match(old.column_units)
-    if missing := [name for name in old.target_names if name not in table.frame]:
-        raise InputError(f"{table.source} lacks the target {missing[0]!r}; it has {', '.join(table.frame)}.")
-    table, failed = solved_rows(table, old.target_names)
-    for column in old.inputs:
-        if column.choices and column.name in table.frame:
-            cells = table.frame[column.name].to_numpy(dtype=object)
-            codes = column.read(cells)  # a cell that is no choice stays as it is, to be reported
-            coded = {column.name: np.where(np.isnan(codes), cells, codes)}
-            table = replace(table, frame=table.frame.assign(**coded))
-    words = [
-        name for name, value in old.fixed.items() if isinstance(value, str | bool) and name in table.frame
-    ]
-    given = [name for name in old.accepted_names if name in table.frame and name not in words]
-    values, incomplete = complete_rows(table, [*given, *old.target_names], drop_missing)
-    shared = {
-        name: value for name, value in table.metadata.get("fixed", {}).items() if name in old.accepted_names
-    }
-    columns = shared | dict(zip(given, values.T, strict=False))
-    for name in words:
-        cells = table.frame[name].astype(str).str.strip().str.casefold()
-        columns[name] = next(
-            (cell for cell in cells if cell != str(old.fixed[name]).casefold()), old.fixed[name]
-        )
-    cases = read_cases(old, columns)
-    if cases.errors:
-        raise InputError(f"In {table.source}: {cases.errors[min(cases.errors)]}")
-    for name in (name for name, differs in cases.departures.items() if differs.any()):
-        raise InputError(
-            f"The model holds only for {name} = {old.fixed[name]}, but {table.source} has other values. "
-            f"Train a new model with {name} as an input."
-        )
+    inputs, targets, left = new_rows(old, table, drop_missing)
     source = f"{old.name} ({old.record.source or 'unknown origin'}), retrained on {source_of(table)}"
     # A study's reservations are about its solver, so they hold for as long as its rows are learnt.
     notes = list(old.record.study.get("notes", ()))
-    record = ModelRecord(source=source, failed_rows=failed + incomplete, notes=notes)
-    rows = Rows(cases.inputs, values[:, len(given) :], np.zeros(len(values), dtype=np.int32))
+    record = ModelRecord(source=source, failed_rows=left, notes=notes)
+    rows = Rows(inputs, targets, np.zeros(len(inputs), dtype=np.int32))
     data = TrainingData(
         old.inputs, old.targets, rows.inputs, rows.targets, record, old.fixed, old.conversions
     )

@@ -143,7 +143,11 @@ def test_stored_rows_can_be_kept_out_of_the_file():
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (lambda t: t.assign(b=t.b.where(t.index != 4)), {}, "'b' has 1 missing value.*row 5.*--drop-missing"),
+        (
+            lambda t: t.assign(b=t.b.where(t.index != 4)),
+            {},
+            "'b' has 1 missing value.*row 5.*drop_missing=True",
+        ),
         (lambda t: t.assign(b=t.b.astype(object).where(t.index != 4, "n/a?")), {}, "row 5, column 'b'"),
         (lambda t: t.assign(b=t.b.where(t.index != 4, np.inf)), {}, "row 5, column 'b'"),
         (lambda t: t.assign(b=t.b.where(t.index != 4, 1e200)), {}, "'b' holds 1e.200 in row 5"),

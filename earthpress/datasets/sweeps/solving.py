@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from earthpress.datasets.sweeps.sweep import Progress, Sweep
-from earthpress.headings import name_key, split_header, unused_name
-from earthpress.table import Table
-from earthpress.errors import EarthpressWarning, InputError, unknown_name
+from earthpress.errors import EarthpressWarning, InputError, option, unknown_name
 from earthpress.expressions import names_in, parse
 from earthpress.generators import Solver, get_solver
+from earthpress.headings import name_key, split_header, unused_name
 from earthpress.parameters import Value, describe_cell, read_numbers
+from earthpress.table import Table
 
 #: Other words for inputs. They are not taken on trust, because some sign conventions differ.
 _OTHER_WORDS = {
@@ -141,7 +141,7 @@ def _check_spelling(solver: Solver, carried: list[str], given: list[str]) -> Non
                 raise InputError(
                     f"The column {column!r} is not an input of {solver.name}. Did you mean {name!r}? If so, "
                     f"rename it or use {option('columns', {name: column})}; "
- f"if not, give {name} a value of its own."
+                    f"if not, give {name} a value of its own."
                 )
 
 

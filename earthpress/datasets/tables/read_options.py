@@ -59,7 +59,7 @@ class ReadOptions:
             except (LookupError, ValueError):
                 raise InputError(
                     f"{option('encoding', self.encoding)} is not known; "
- "give one such as utf-8, utf-16 or cp1252."
+                    "give one such as utf-8, utf-16 or cp1252."
                 ) from None
         if self.header_row is not None and self.header_row < 1:
             raise InputError(f"{option('header_row', self.header_row)} is not valid; rows count from 1.")

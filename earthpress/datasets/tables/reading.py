@@ -12,7 +12,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from earthpress.headings import split_header, tidy, unit_key, unused_name
 from earthpress.datasets.tables.limits import check_bytes, check_shape
 from earthpress.datasets.tables.parsing.grid import Grid
 from earthpress.datasets.tables.parsing.layout import Layout, find_layout
@@ -20,10 +19,11 @@ from earthpress.datasets.tables.parsing.numbers import Readings, settle_marks
 from earthpress.datasets.tables.parsing.text_files import text_grid
 from earthpress.datasets.tables.read_options import ReadOptions
 from earthpress.datasets.tables.records import TableRecord, read_record
-from earthpress.table import Table
 from earthpress.datasets.tables.writing import FORMULA_START
 from earthpress.errors import InputError
 from earthpress.files import PathLike
+from earthpress.headings import split_header, tidy, unit_key, unused_name
+from earthpress.table import Table
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

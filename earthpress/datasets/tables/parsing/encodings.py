@@ -51,11 +51,11 @@ def detect_encoding(data: bytes, source: str, notes: list[str]) -> str:
         )
         raise InputError(
             f"{source} is UTF-8, except in row {row}. "
- f"Mend that row, or name the encoding with {option('encoding')}."
+            f"Mend that row, or name the encoding with {option('encoding')}."
         )
     encoding = _code_page(sample)
     notes.append(
-        f"Not UTF-8, so read as {encoding}; if letters look wrong, name the encoding with {option('encoding')}."
+        f"Not UTF-8, so read as {encoding}; if letters look wrong, name another with {option('encoding')}."
     )
     return encoding
 

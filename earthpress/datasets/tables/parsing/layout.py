@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from earthpress.headings import is_known_unit, name_key, split_header, tidy, unit_key
 from earthpress.datasets.tables.parsing.grid import Grid
 from earthpress.datasets.tables.parsing.numbers import looks_like_number
 from earthpress.errors import InputError, option
+from earthpress.headings import is_known_unit, name_key, split_header, tidy, unit_key
 
 _SAMPLE_ROWS = 200
 _FAMILIAR_NAMES = {"state", "phi", "delta", "beta", "deltaratio", "betaratio", "height", "theta1"}
@@ -39,7 +39,8 @@ def find_layout(grid: Grid, header_row: int | None, source: str, notes: list[str
         raise InputError(f"Row {header_row} of {source} is empty; give another with {option('header_row')}.")
     if header_row is None and header > rows[0]:
         notes.append(
-            f"Took row {header + 1} as the header and skipped the rows above; {option('header_row')} overrides."
+            f"Took row {header + 1} as the header and skipped the rows above; "
+            f"{option('header_row')} overrides."
         )
     names = grid.rows(np.array([header]))[0]
     rows, units = rows[rows > header], [""] * len(names)
@@ -160,7 +161,7 @@ def _check_lengths(grid: Grid, filled: np.ndarray, rows: np.ndarray, header: int
         uneven = filled[rows, width:].any(axis=1)
         remedy = (
             "Quote cells that hold the delimiter, such as decimal commas, "
- f"or name another with {option('delimiter')}."
+            f"or name another with {option('delimiter')}."
         )
     if uneven.any():
         row = rows[uneven][0]

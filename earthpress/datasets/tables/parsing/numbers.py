@@ -104,13 +104,13 @@ def settle_marks(
             raise InputError(
                 f"In {source}, {place}, the number {cells[0].as_py()!r} is ambiguous: "
                 f"use {option('decimal', 'point')} to read it as {point:g}, "
- f"or {option('decimal', 'comma')} to read it as {comma:g}."
+                f"or {option('decimal', 'comma')} to read it as {comma:g}."
             )
         mark = marks[name] = proven[0]
         if has_comma == (mark == "."):
             notes.append(
                 f"Read {cells[0].as_py()!r} in {place} as {column.values[mark][first]:g}, because "
                 f"other cells have a decimal {'point' if mark == '.' else 'comma'}; "
- f"{option('decimal')} overrides this."
+                f"{option('decimal')} overrides this."
             )
     return marks

@@ -48,7 +48,7 @@ def _lines(data: bytes, encoding: str, source: str) -> Iterator[str]:
     except UnicodeError:
         raise InputError(
             f"{source} is not valid {encoding} text. "
- f"Name its encoding with {option('encoding')}, or save it as UTF-8."
+            f"Name its encoding with {option('encoding')}, or save it as UTF-8."
         ) from None
 
 
