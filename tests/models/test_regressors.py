@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
@@ -11,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 from earthpress import models
-from earthpress.errors import MissingExtraError
+from earthpress.errors import InputError, MissingExtraError
 
 pytestmark = pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")
 
@@ -24,23 +25,33 @@ def data():
     return x, y + generator.normal(0, [0.02, 1e-5], y.shape)
 
 
-@pytest.mark.parametrize(
-    "estimator",
-    [
-        models.BayesianNetwork(),
-        models.ClassicalNetwork(max_iter=50),
-        models.BoostedTrees(trees=20, learning_rate=0.3),
-        models.RandomForest(trees=5),
-        models.DecisionTree(),
-        models.GaussianProcess(tuning_rows=40),
-        models.LinearModel(),
-        models.FeedForward(steps=40),
-        models.Lstm(steps=120, hidden=8),
-    ],
-    ids=lambda estimator: type(estimator).__name__,
+ESTIMATORS = [
+    models.BayesianNetwork(),
+    models.ClassicalNetwork(max_iter=50),
+    models.BoostedTrees(trees=20, learning_rate=0.3),
+    models.RandomForest(trees=5),
+    models.DecisionTree(),
+    models.GaussianProcess(tuning_rows=40),
+    models.LinearModel(),
+    models.FeedForward(steps=40),
+    models.Lstm(steps=120, hidden=8),
+]
+every_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda e: type(e).__name__)
+# These draw rows at random, work in float32, or (the Gaussian process) read exact repeats as having no noise.
+WEIGHTS_ARE_NOT_REPEATS = (
+    models.BoostedTrees,
+    models.RandomForest,
+    models.GaussianProcess,
+    models.FeedForward,
+    models.Lstm,
 )
+
+
+@every_estimator
 def test_scikit_learn_estimator_checks_pass(estimator):
-    outcomes = check_estimator(estimator, on_skip=None, on_fail=None)
+    excused = {"check_sample_weight_equivalence_on_dense_data": "weights are not exactly repeats"}
+    expected = excused if isinstance(estimator, WEIGHTS_ARE_NOT_REPEATS) else None
+    outcomes = check_estimator(estimator, on_skip=None, on_fail=None, expected_failed_checks=expected)
     assert len(outcomes) > 40
     assert not [(o["check_name"], o["exception"]) for o in outcomes if o["status"] == "failed"]
 
@@ -85,11 +96,18 @@ def test_the_gaussian_process_form_equals_scikit_learn(data):
 
     x, y = data[0], data[1][:, 0]
     scaled, standard = (2 * x - x.min(axis=0) - x.max(axis=0)) / np.ptp(x, axis=0), (y - y.mean()) / y.std()
-    process = GaussianProcessRegressor(_tuned_kernel(scaled, standard), alpha=0, optimizer=None)
+    process = GaussianProcessRegressor(
+        _tuned_kernel(scaled, standard, np.ones(len(x))), alpha=0, optimizer=None
+    )
     fitted = models.GaussianProcess(random_state=0).fit(x, y)
     np.testing.assert_allclose(
         fitted.predict(x), process.fit(scaled, standard).predict(scaled) * y.std() + y.mean(), atol=1e-6
     )
+    away = 1.5 * x[:9]
+    expected = process.predict(
+        (2 * away - x.min(axis=0) - x.max(axis=0)) / np.ptp(x, axis=0), return_std=True
+    )
+    np.testing.assert_allclose(fitted.predict(away, return_std=True)[1], expected[1] * y.std(), rtol=1e-4)
     left_out = process.fit(scaled[1:], standard[1:]).predict(scaled[:1])[0] - standard[0]
     assert fitted.leave_out_residuals_[0, 0] == pytest.approx(left_out * y.std(), abs=1e-6)
 
@@ -107,3 +125,63 @@ def test_boosting_learns_a_tiny_target_and_carries_on_from_a_start(data):
     second = models.BoostedTrees(trees=20, random_state=0).fit(x, 1e-6 * y, start=first.form_)
     assert second.form_.size("t") == 2 * first.form_.size("t")
     assert 0.7 < first.score(x, 1e-6 * y) < second.score(x, 1e-6 * y)
+
+
+@every_estimator
+def test_the_heavier_of_two_conflicting_rows_wins_and_weight_zero_leaves_a_row_out(estimator):
+    x = np.tile(np.linspace(0, 1, 30), 3)[:, None]
+    y, weights = x[:, 0] + np.repeat([0, 1, 50], 30), np.repeat([0.9, 0.1, 0], 30)
+    fitted = clone(estimator).set_params(**{k: 0 for k in estimator.get_params() if k == "random_state"})
+    offset = fitted.fit(x, y, weights).predict(x) - x[:, 0]
+    assert 0.03 < offset.mean() < 0.3  # the weighted mean is 0.1, the plain mean of two thirds 0.5
+    np.testing.assert_array_equal(fitted.fit(x, y, sample_weight=weights).predict(x) - x[:, 0], offset)
+
+
+@pytest.mark.parametrize("estimator", [models.BayesianNetwork(3, 1, 0), models.LinearModel()])
+def test_whole_weights_equal_repeated_rows_in_leave_out_residuals_too(estimator, data):
+    x, y = data
+    counts = np.arange(len(x)) % 3
+    weighted = clone(estimator).fit(x, y, counts)
+    repeated = clone(estimator).fit(x.repeat(counts, axis=0), y.repeat(counts, axis=0))
+    np.testing.assert_allclose(weighted.predict(x), repeated.predict(x), atol=1e-6)
+    residuals = weighted.leave_out_residuals_
+    np.testing.assert_allclose(residuals.repeat(counts, axis=0), repeated.leave_out_residuals_, atol=1e-6)
+    np.testing.assert_allclose(residuals[::3], weighted.predict(x[::3]) - y[::3])
+
+
+@pytest.mark.parametrize("weights", [[1, 2], [-1] * 120, [np.nan] * 120, "heavy"])
+def test_bad_weights_are_refused(weights, data):
+    with pytest.raises(InputError, match="sample_weight"):
+        models.LinearModel().fit(*data, weights)
+
+
+def test_a_start_is_a_fitted_regressor_or_its_form_by_name_or_in_third_place(data):
+    first = models.BayesianNetwork(3, 1, 0).fit(*data)
+    again = models.BayesianNetwork(3, 1, 1, max_iter=1)
+    expected = again.fit(*data, start=first.form_).predict(data[0])
+    assert again.score(*data) == pytest.approx(first.score(*data), abs=1e-3)
+    for fit in (lambda: again.fit(*data, start=first), lambda: again.fit(*data, first.form_)):
+        np.testing.assert_array_equal(fit().predict(data[0]), expected)
+    with pytest.raises(InputError, match="must be a fitted"):
+        again.fit(*data, start=models.BayesianNetwork())
+    with pytest.raises(InputError, match="cannot carry on"):
+        again.fit(*data, start=models.LinearModel().fit(*data))
+
+
+def test_new_settings_leave_a_fitted_networks_spread_alone(data):
+    network = models.BayesianNetwork(3, 2, 0).fit(*data)
+    before = network.predict(data[0], return_std=True)
+    network.set_params(hidden=7, average=True, restarts=4)
+    np.testing.assert_array_equal(network.predict(data[0], return_std=True), before)
+
+
+def test_feature_importances_equal_the_libraries_own(data):
+    x, y = data[0], data[1][:, 0]
+    tree = models.DecisionTree(random_state=0).fit(x, y)
+    np.testing.assert_allclose(tree.feature_importances_, tree.trees_[0].feature_importances_)
+    boosted = models.BoostedTrees(trees=20, random_state=0).fit(x, y)
+    gains = np.array(
+        [boosted.boosters_[0].get_score(importance_type="total_gain").get(f"f{i}", 0) for i in range(3)]
+    )
+    np.testing.assert_allclose(boosted.feature_importances_, gains / gains.sum(), rtol=1e-4)
+    assert not hasattr(models.RandomForest(), "feature_importances_")

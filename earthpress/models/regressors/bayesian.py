@@ -11,8 +11,13 @@ from sklearn.utils import check_random_state
 from earthpress.errors import EarthpressWarning, InputError
 from earthpress.models.forms import TanhNetwork
 from earthpress.models.regressors import evidence
-from earthpress.models.regressors.base import FormRegressor, leave_out_residuals
+from earthpress.models.regressors.base import FormRegressor, RowWeights, leave_out_residuals
 from earthpress.models.regressors.tanh_problem import Scaling, TanhProblem
+
+#: With more effective parameters than this share of the rows, the network passes through the noise.
+_INTERPOLATING_SHARE = 0.9
+#: New neurons start almost silent, so that a wider network keeps the accuracy of its start.
+_NEW_NEURON_VOLUME = 1e-6
 
 
 class BayesianNetwork(FormRegressor):
@@ -20,25 +25,29 @@ class BayesianNetwork(FormRegressor):
 
     Parameters
     ----------
-    hidden : int
+    hidden : int, default=5
         Hidden neurons. Choose it by cross-validation; the evidence prefers too few.
-    restarts : int
+    restarts : int, default=5
         Random starts. The one with the highest evidence is kept.
-    random_state : int, RandomState or None
-    average : bool
+    random_state : int, RandomState or None, default=None
+        Seeds the starts.
+    average : bool, default=False
         Keep the mean of all starts instead, which is one network of ``hidden * restarts`` neurons.
-    per_input_priors : bool
-        Give each input's weights their own prior, so that irrelevant inputs are switched off.
-    max_iter : int
+    per_input_priors : bool, default=False
+        Give each input's weights their own prior, so that irrelevant inputs are switched off
+        (automatic relevance determination).
+    max_iter : int, default=300
         Most iterations of one start.
-    n_jobs : int or None
+    n_jobs : int or None, default=None
         Threads that share the starts. The result does not depend on it.
 
     Attributes
     ----------
+    form_ : TanhNetwork
+        The weights and their scaling.
     effective_parameters_ : float
         How many of the ``n_weights_`` weights of one start the data determines.
-    noise_std_ : (k,) array
+    noise_std_ : ndarray of shape (k,)
         Estimated noise of each output, in its own units.
     log_evidence_, n_iter_, history_
         Of the best start.
@@ -48,9 +57,23 @@ class BayesianNetwork(FormRegressor):
     ``fit(X, y, start=network)`` carries on from a trained network. If that is narrower than ``hidden`` it
     gains new neurons, which differ between restarts. With ``average``, a network of ``hidden * restarts``
     neurons is taken apart into its members.
+
+    References
+    ----------
+    MacKay (1992), Bayesian interpolation. Foresee and Hagan (1997), Gauss-Newton approximation to Bayesian
+    learning.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.linspace(0, 3, 40).reshape(-1, 1)
+    >>> network = BayesianNetwork(hidden=3, restarts=1, random_state=0).fit(X, np.sin(X[:, 0]))
+    >>> network.predict([[1.0]]).round(3)
+    array([0.841])
     """
 
     can_continue = True
+    _form_kind = TanhNetwork.kind
 
     def __init__(
         self,
@@ -72,31 +95,60 @@ class BayesianNetwork(FormRegressor):
         self.n_jobs = n_jobs
 
     def predict(self, X: Any, return_std: bool = False) -> Any:
-        """Predict, with the Laplace standard deviation if asked: a guide, not a calibrated interval."""
+        """Predict, with the Laplace standard deviation if asked.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            The inputs.
+        return_std : bool, default=False
+            Also return the spread of a new observation, noise included. It is a guide, not a calibrated
+            interval.
+
+        Returns
+        -------
+        mean : ndarray of shape (n,) or (n, k)
+        std : ndarray of the same shape
+            Only with ``return_std``.
+        """
         mean = super().predict(X)
         if not return_std:
             return mean
         inputs = self._checked(X)
-        problem = self._scaling.problem(inputs, np.zeros((len(inputs), self.form_.size("k"))), self.hidden)
-        kept = [self._posteriors[index] for index in self._kept()]
+        problem = self._unweighted_problem(inputs)
+        kept = [self._posteriors[index] for index in self._kept]
         within = np.mean([1 / start.beta + start.variances(problem) for start in kept], axis=0)
         between = np.var([problem.at(start.weights).residuals.T for start in kept], axis=0)
         return mean, self._like_targets(np.sqrt(within + between) * self._scaling.output_scale)
 
     def with_average(self, average: bool) -> Self:
-        """Return this fit as it would be with the other ``average`` setting, without training again."""
+        """Return this fit as it would be with the other ``average`` setting, without training again.
+
+        Parameters
+        ----------
+        average : bool
+            Whether to keep the mean of the starts, or the best one.
+
+        Returns
+        -------
+        BayesianNetwork
+            A fitted copy.
+        """
         other = copy.copy(self)
         other.average = average
         other.form_ = other._combine()
+        other._restore_unweighted_rows()
         return other
 
-    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> TanhNetwork:
-        return self._continue(inputs, targets, None)
+    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights) -> TanhNetwork:
+        return self._continue(inputs, targets, row_weights, None)
 
-    def _continue(self, inputs: np.ndarray, targets: np.ndarray, start: TanhNetwork | None) -> TanhNetwork:
+    def _continue(
+        self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights, start: TanhNetwork | None
+    ) -> TanhNetwork:
         self._require_counts("hidden", "restarts", "max_iter")
-        self._scaling = Scaling.of(inputs, targets)
-        problem = self._scaling.problem(inputs, targets, self.hidden)
+        self._scaling = Scaling.of(inputs, targets, row_weights)
+        problem = self._scaling.problem(inputs, targets, self.hidden, row_weights)
         starts = random_starts(problem, self.random_state, self.restarts)
         if start is not None:
             starts = self._warm_starts(problem, start, starts)
@@ -105,9 +157,10 @@ class BayesianNetwork(FormRegressor):
             for weights in starts
         )
         self.starts_ = [self._scaling.form(*problem.split(start.weights)) for start in self._posteriors]
+        plain = self._unweighted_problem(inputs)
         self._leave_out = [
             leave_out_residuals(
-                inputs, form.evaluate(inputs) - targets, start.beta * start.variances(problem)
+                inputs, form.evaluate(inputs) - targets, start.beta * start.variances(plain), row_weights
             )
             for form, start in zip(self.starts_, self._posteriors, strict=True)
         ]
@@ -119,18 +172,20 @@ class BayesianNetwork(FormRegressor):
         self.history_ = best.history
         self.n_iter_ = max(len(best.history["iteration"]) - 1, 1)
         self.total_iterations_ = sum(len(start.history["iteration"]) for start in self._posteriors)
-        self._interpolates = bool(best.gamma.max() > 0.9 * problem.rows)
+        self._interpolates = bool(best.gamma.max() > _INTERPOLATING_SHARE * problem.rows)
         self._warn(problem)
         return self._combine()
 
     def _best(self) -> int:
         return int(np.argmax([start.log_evidence for start in self._posteriors]))
 
-    def _kept(self) -> list[int]:
-        return list(range(len(self._posteriors))) if self.average else [self._best()]
+    def _unweighted_problem(self, inputs: np.ndarray) -> TanhProblem:
+        """Return ``inputs`` at the width that was fitted, which ``set_params`` may since have changed."""
+        fitted = self.starts_[0]
+        return self._scaling.problem(inputs, np.zeros((len(inputs), fitted.size("k"))), fitted.size("h"))
 
     def _combine(self) -> TanhNetwork:
-        kept = self._kept()
+        kept = self._kept = list(range(len(self._posteriors))) if self.average else [self._best()]
         leave_out = np.mean([self._leave_out[index] for index in kept], axis=0)
         self.leave_out_residuals_ = None if self._interpolates else leave_out
         forms = [self.starts_[index] for index in kept]
@@ -157,7 +212,7 @@ class BayesianNetwork(FormRegressor):
             )
         for weights in fresh:
             new_W, new_V = problem.split(weights)
-            new_V *= 1e-6  # new neurons start almost silent, so the start's accuracy is kept
+            new_V *= _NEW_NEURON_VOLUME
             new_W[: len(W)], new_V[:, : len(W)], new_V[:, -1] = W, V[:, :-1], V[:, -1]
         return fresh if len(W) < self.hidden else fresh[:1]
 

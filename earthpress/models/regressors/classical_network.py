@@ -11,7 +11,7 @@ from scipy.optimize import least_squares, minimize
 from earthpress.errors import InputError, unknown_name
 from earthpress.models.forms import TanhNetwork
 from earthpress.models.regressors import optimisers
-from earthpress.models.regressors.base import FormRegressor
+from earthpress.models.regressors.base import FormRegressor, RowWeights
 from earthpress.models.regressors.bayesian import random_starts
 from earthpress.models.regressors.tanh_problem import Scaling, TanhProblem
 
@@ -32,10 +32,32 @@ class ClassicalNetwork(FormRegressor):
 
     Parameters
     ----------
-    algorithm : str
-        One of ``ALGORITHMS``. Levenberg-Marquardt (MINPACK), BFGS and Polak-Ribière are SciPy's.
-    hidden, max_iter, random_state
-        As in ``BayesianNetwork``.
+    algorithm : str, default="bfgs"
+        "levenberg-marquardt" (MINPACK), "bfgs" or "polak-ribiere", which are SciPy's, or
+        "resilient-backpropagation", "scaled-conjugate-gradient", "powell-beale", "fletcher-reeves",
+        "one-step-secant" or "variable-rate-descent".
+    hidden : int, default=5
+        Hidden neurons.
+    max_iter : int, default=1000
+        Most iterations.
+    random_state : int, RandomState or None, default=None
+        Seeds the start.
+
+    Attributes
+    ----------
+    form_ : TanhNetwork
+        The weights of the iteration with the lowest error.
+    history_ : dict of lists
+        ``iteration`` and ``train_mse``.
+    n_iter_ : int
+        Iterations run.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 40).reshape(-1, 1)
+    >>> network = ClassicalNetwork(hidden=3, max_iter=200, random_state=0).fit(X, np.sin(X[:, 0]))
+    >>> network.predict([[1.0]]).round(2)
+    array([0.84])
     """
 
     def __init__(
@@ -46,12 +68,12 @@ class ClassicalNetwork(FormRegressor):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> TanhNetwork:
+    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights) -> TanhNetwork:
         self._require_counts("hidden", "max_iter")
         if self.algorithm not in ALGORITHMS:
             raise unknown_name("algorithm", self.algorithm, ALGORITHMS)
-        scaling = Scaling.of(inputs, targets)
-        problem = scaling.problem(inputs, targets, self.hidden)
+        scaling = Scaling.of(inputs, targets, row_weights)
+        problem = scaling.problem(inputs, targets, self.hidden, row_weights)
         objective = mean_squared_error(problem)
         path = random_starts(problem, self.random_state, 1)
         if self.algorithm in _OWN_METHODS:
@@ -62,7 +84,8 @@ class ClassicalNetwork(FormRegressor):
             minimize(objective, path[0], jac=True, method=method, options=options, callback=_recorder(path))
         else:
             _levenberg_marquardt(problem, path, self.max_iter)
-        errors = [float(problem.at(weights).squared_error.sum() / problem.y.size) for weights in path]
+        values = problem.count * problem.outputs
+        errors = [float(problem.at(weights).squared_error.sum() / values) for weights in path]
         self.history_ = {"iteration": [float(i) for i in range(len(path))], "train_mse": errors}
         self.n_iter_ = max(len(path) - 1, 1)
         return scaling.form(*problem.split(path[int(np.nanargmin(errors))]))
@@ -71,11 +94,13 @@ class ClassicalNetwork(FormRegressor):
 def mean_squared_error(problem: TanhProblem) -> optimisers.Objective:
     """Return the objective of the gradient methods."""
 
+    values = problem.count * problem.outputs
+
     @lru_cache(maxsize=1)  # line searches ask for the value and the gradient separately
     def at(key: bytes) -> tuple[float, np.ndarray]:
         point = problem.at(np.frombuffer(key))
         gradient = problem.pull_back(point, problem.slopes(point), point.residuals)
-        return float(point.squared_error.sum()) / problem.y.size, gradient * (2 / problem.y.size)
+        return float(point.squared_error.sum()) / values, gradient * (2 / values)
 
     return lambda weights: at(weights.tobytes())
 

@@ -10,9 +10,11 @@ from sklearn.utils import check_random_state
 
 from earthpress.errors import import_extra
 from earthpress.models.forms import DenseNetwork, Form, LstmNetwork
-from earthpress.models.regressors.base import FormRegressor, to_standard
+from earthpress.models.regressors.base import FormRegressor, RowWeights, to_standard
 
 _BATCH = 128
+#: The top of the one-cycle schedule. Small networks on standardised data bear this high a rate.
+_PEAK_RATE = 0.02
 
 
 def require_torch(model: str) -> ModuleType:
@@ -45,13 +47,13 @@ class _TorchRegressor(FormRegressor):
     def _hidden_weights(self, form: Any) -> list[np.ndarray]:
         """Return a form's arrays in torch's order, without the output layer."""
 
-    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> Form:
-        return self._continue(inputs, targets, None)
+    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights) -> Form:
+        return self._continue(inputs, targets, row_weights, None)
 
-    def _continue(self, inputs: np.ndarray, targets: np.ndarray, start: Any) -> Form:
+    def _continue(self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights, start: Any) -> Form:
         torch = require_torch(self._name)
         self._require_counts("hidden", "steps")
-        scaling, (offset, scale) = to_standard(inputs), to_standard(targets)
+        scaling, (offset, scale) = to_standard(inputs, row_weights), to_standard(targets, row_weights)
         known = []
         if start is not None:
             scaling = (start.input_offset, start.input_scale)
@@ -59,27 +61,33 @@ class _TorchRegressor(FormRegressor):
             known = [*self._hidden_weights(start), *head]
         x = torch.tensor((inputs - scaling[0]) / scaling[1], dtype=torch.float32)
         y = torch.tensor((targets - offset) / scale, dtype=torch.float32)
+        shares = (
+            None if row_weights is None else torch.tensor(row_weights[:, None] / row_weights.mean()).float()
+        )
         threads = torch.get_num_threads()
         torch.set_num_threads(1)
         try:
             with torch.random.fork_rng(devices=[]):
                 torch.manual_seed(check_random_state(self.random_state).randint(2**31))
-                self._train(torch, x, y, known)
+                self._train(torch, x, y, shares, known)
         finally:
             torch.set_num_threads(threads)
         *inner, weights, bias = (array.detach().double().numpy() for array in self.layers_.parameters())
         return self._form(scaling, [*inner, scale[:, None] * weights, offset + scale * bias])
 
-    def _train(self, torch: Any, x: Any, y: Any, known: list[np.ndarray]) -> None:
+    def _train(self, torch: Any, x: Any, y: Any, shares: Any, known: list[np.ndarray]) -> None:
         self.layers_, forward = self._build(torch, x.shape[1], y.shape[1])
         for parameter, array in zip(self.layers_.parameters(), known, strict=False):
             parameter.data.copy_(torch.tensor(array))
         optimiser = torch.optim.AdamW(self.layers_.parameters(), weight_decay=self.weight_decay, fused=True)
-        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.02, total_steps=self.steps)
+        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, _PEAK_RATE, total_steps=self.steps)
         losses = []
         for _ in range(self.steps):
             batch = torch.randint(len(x), (_BATCH,)) if len(x) > _BATCH else slice(None)
-            loss = torch.nn.functional.mse_loss(forward(x[batch]), y[batch])
+            if shares is None:
+                loss = torch.nn.functional.mse_loss(forward(x[batch]), y[batch])
+            else:
+                loss = (shares[batch] * (forward(x[batch]) - y[batch]).square()).mean()
             optimiser.zero_grad()
             loss.backward()
             optimiser.step()
@@ -93,8 +101,34 @@ class _TorchRegressor(FormRegressor):
 
 
 class FeedForward(_TorchRegressor):
-    """Two ReLU layers of ``hidden`` units each."""
+    """A feed-forward network of two ReLU layers.
 
+    Parameters
+    ----------
+    hidden : int, default=32
+        Units in each layer.
+    steps : int, default=1500
+        Steps of AdamW, each on a mini-batch of 128 rows, with a one-cycle learning rate.
+    weight_decay : float, default=0.01
+        AdamW's decoupled weight decay.
+    random_state : int, RandomState or None, default=None
+        Seeds the starting weights and the batches.
+
+    Attributes
+    ----------
+    form_ : DenseNetwork
+        The weights as plain arrays, which predict without torch.
+    layers_ : torch.nn.Module
+        The same weights in torch.
+    history_ : dict of lists
+        ``iteration`` and ``train_mse``.
+
+    Notes
+    -----
+    Fitting needs the extra ``earthpress[torch]``.
+    """
+
+    _form_kind = DenseNetwork.kind
     _name = "fnn"
 
     def _build(self, torch: Any, inputs: int, outputs: int) -> tuple[Any, Callable[[Any], Any]]:
@@ -112,8 +146,34 @@ class FeedForward(_TorchRegressor):
 
 
 class Lstm(_TorchRegressor):
-    """One LSTM layer of ``hidden`` units that reads a row's inputs as a sequence."""
+    """One LSTM layer that reads a row's inputs as a sequence.
 
+    Parameters
+    ----------
+    hidden : int, default=32
+        Units in the layer.
+    steps : int, default=1500
+        Steps of AdamW, each on a mini-batch of 128 rows, with a one-cycle learning rate.
+    weight_decay : float, default=0.01
+        AdamW's decoupled weight decay.
+    random_state : int, RandomState or None, default=None
+        Seeds the starting weights and the batches.
+
+    Attributes
+    ----------
+    form_ : LstmNetwork
+        The weights as plain arrays, which predict without torch.
+    layers_ : torch.nn.Module
+        The same weights in torch.
+    history_ : dict of lists
+        ``iteration`` and ``train_mse``.
+
+    Notes
+    -----
+    Fitting needs the extra ``earthpress[torch]``.
+    """
+
+    _form_kind = LstmNetwork.kind
     _name = "lstm"
 
     def _build(self, torch: Any, inputs: int, outputs: int) -> tuple[Any, Callable[[Any], Any]]:

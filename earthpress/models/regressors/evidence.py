@@ -17,11 +17,18 @@ from earthpress.models.regressors.tanh_problem import Point, TanhProblem
 
 # Updating α from a random start shrinks the weights to zero before anything is learnt.
 WARM_UP = 10
+# During the warm-up the prior is weak (weights of about 10) and the noise is a tenth of an output's spread.
+FIRST_ALPHA, FIRST_BETA = 0.01, 100.0
+# Keeps the curvature invertible, and stops a switched-off input's precision from running away.
 ALPHA_LIMITS = (1e-8, 1e4)
 # On noise-free data β would grow until the Cholesky factorisation fails.
 MAX_BETA = 1e10
 DAMPING_LIMITS = (1e-20, 1e10)
+# The curvature grows with the rows, so the first damping does too.
+_ROWS_PER_DAMPING = 1000
+# Training stops once this many successive log evidences lie within this span: odds of 1.2, no preference.
 PLATEAU_LENGTH, PLATEAU_SPAN = 21, 0.2
+# A geodesic correction longer than this share of the step is not trusted (Transtrum and Sethna).
 MAX_CORRECTION = 0.75
 
 
@@ -49,11 +56,11 @@ def train(
     """Train from ``start``. If that ``is_trained`` already, begin with precisions that suit it."""
     groups = _prior_groups(problem) if per_input else np.zeros(problem.size, dtype=int)
     point = problem.at(start)
-    alpha, beta = np.full(problem.size, 0.01), np.full(problem.outputs, 100.0)
+    alpha, beta = np.full(problem.size, FIRST_ALPHA), np.full(problem.outputs, FIRST_BETA)
     if is_trained:
         alpha = _new_alpha(start, np.ones(problem.size), groups)
-        beta = _new_beta(point, np.zeros(problem.outputs))
-    damping = problem.rows / 1000
+        beta = _new_beta(problem, point, np.zeros(problem.outputs))
+    damping = problem.count / _ROWS_PER_DAMPING
     history: dict[str, list[float]] = {
         name: [] for name in ("iteration", "train_mse", "log_evidence", "effective_parameters")
     }
@@ -66,8 +73,8 @@ def train(
         gamma = determined.sum(keepdims=True)
         if problem.outputs > 1:  # only then is the whole covariance needed, to share the count out
             gamma = beta * problem.traces(point, gram, root.T @ root)
-        evidence = _log_evidence(point, alpha, beta, root)
-        mse = point.squared_error.sum() / point.residuals.size
+        evidence = _log_evidence(problem, point, alpha, beta, root)
+        mse = point.squared_error.sum() / (problem.count * problem.outputs)
         for series, value in zip(history.values(), (iteration, mse, evidence, gamma.sum()), strict=True):
             series.append(float(value))
         posterior = Posterior(point.weights, alpha, beta, root, gamma, evidence, history)
@@ -80,7 +87,7 @@ def train(
             alpha, old_beta, beta = (
                 _new_alpha(point.weights, determined, groups),
                 beta,
-                _new_beta(point, gamma),
+                _new_beta(problem, point, gamma),
             )
             if problem.outputs > 1:
                 curvature = problem.curvature(point, gram, beta)
@@ -92,7 +99,7 @@ def train(
         elif is_trained or iteration > WARM_UP:
             break
         else:  # the warm-up's problem is solved already, but the precisions are still guesses
-            damping = problem.rows / 1000
+            damping = problem.count / _ROWS_PER_DAMPING
     return posterior
 
 
@@ -108,8 +115,8 @@ def _new_alpha(weights: np.ndarray, determined: np.ndarray, groups: np.ndarray) 
     return np.clip((np.bincount(groups, determined) + 1e-200) / (squares + 1e-250), *ALPHA_LIMITS)[groups]
 
 
-def _new_beta(point: Point, gamma: np.ndarray) -> np.ndarray:
-    freedom = np.maximum(point.residuals.shape[1] - gamma, 1e-6)
+def _new_beta(problem: TanhProblem, point: Point, gamma: np.ndarray) -> np.ndarray:
+    freedom = np.maximum(problem.count - gamma, 1e-6)
     return freedom / np.maximum(point.squared_error, freedom / MAX_BETA)
 
 
@@ -117,9 +124,11 @@ def _objective(point: Point, alpha: np.ndarray, beta: np.ndarray) -> float:
     return 0.5 * float(beta @ point.squared_error + alpha @ np.square(point.weights))
 
 
-def _log_evidence(point: Point, alpha: np.ndarray, beta: np.ndarray, root: np.ndarray) -> float:
+def _log_evidence(
+    problem: TanhProblem, point: Point, alpha: np.ndarray, beta: np.ndarray, root: np.ndarray
+) -> float:
     occam = np.log(root.diagonal()).sum() + 0.5 * np.log(alpha).sum()
-    likelihood = 0.5 * point.residuals.shape[1] * np.log(beta / (2 * np.pi)).sum()
+    likelihood = 0.5 * problem.count * np.log(beta / (2 * np.pi)).sum()
     return float(occam + likelihood) - _objective(point, alpha, beta)
 
 

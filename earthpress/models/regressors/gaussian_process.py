@@ -5,61 +5,154 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 from sklearn.utils import check_random_state
 
 from earthpress.errors import InputError
 from earthpress.models.forms import KernelForm
-from earthpress.models.regressors.base import FormRegressor, leave_out_residuals, to_standard, to_unit_range
+from earthpress.models.regressors.base import (
+    FormRegressor,
+    RowWeights,
+    leave_out_residuals,
+    to_standard,
+    to_unit_range,
+)
 
+#: Beyond this the Cholesky factorisation takes seconds, and the model's file megabytes.
 MAX_ROWS = 4000
+#: For a standardised target. Together these keep the matrix of MAX_ROWS rows positive definite.
+_AMPLITUDE_BOUNDS, _NOISE_BOUNDS = (1e-3, 1e3), (1e-8, 10)
+#: For inputs in [-1, 1]: from a hundredth of the range to an input that has no effect.
+_LENGTH_BOUNDS = (2e-2, 1e3)
+_FIRST_NOISE = 0.05
 
 
 class GaussianProcess(FormRegressor):
     """scikit-learn's Gaussian process with a squared-exponential kernel and white noise, one for each output.
 
-    The kernel is tuned by marginal likelihood on at most ``tuning_rows`` rows, because each step of that
-    costs the cube of their number. The mean then uses every row, up to ``MAX_ROWS``.
+    Parameters
+    ----------
+    tuning_rows : int, default=300
+        The kernel is tuned by marginal likelihood on at most this many rows, because each step of that
+        costs the cube of their number. The mean then uses every row, up to 4,000.
+    random_state : int, RandomState or None, default=None
+        Seeds the choice of those rows.
+
+    Attributes
+    ----------
+    form_ : KernelForm
+        The posterior mean.
+    leave_out_residuals_ : ndarray of shape (n, k)
+        Each training row's error had it been left out.
+
+    Notes
+    -----
+    A row's ``sample_weight`` divides its noise variance.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 20).reshape(-1, 1)
+    >>> process = GaussianProcess(random_state=0).fit(X, np.sin(X[:, 0]))
+    >>> mean, std = process.predict([[1.0], [9.0]], return_std=True)
+    >>> round(float(mean[0]), 3), bool(std[1] > 100 * std[0])
+    (0.841, True)
     """
+
+    form_: KernelForm
 
     def __init__(self, *, tuning_rows: int = 300, random_state: Any = None) -> None:
         self.tuning_rows = tuning_rows
         self.random_state = random_state
 
-    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> KernelForm:
-        from sklearn.gaussian_process import GaussianProcessRegressor
+    def predict(self, X: Any, return_std: bool = False) -> Any:
+        """Predict, with the posterior standard deviation if asked.
 
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            The inputs.
+        return_std : bool, default=False
+            Also return the spread of a new observation, noise included. It is a guide, not a calibrated
+            interval.
+
+        Returns
+        -------
+        mean : ndarray of shape (n,) or (n, k)
+        std : ndarray of the same shape
+            Only with ``return_std``.
+        """
+        mean = super().predict(X)
+        if not return_std:
+            return mean
+        centre, half_range = to_unit_range(self.form_.centres)
+        known, asked = ((points - centre) / half_range for points in (self.form_.centres, self._checked(X)))
+        spreads = []
+        # The Cholesky factor is made again, not kept: at 4,000 rows it takes 128 MB for each output.
+        for kernel in self._kernels:
+            process = _conditioned(kernel, known, np.zeros(len(known)), self._row_weights)
+            latent = process.predict(asked, return_std=True)[1]
+            spreads.append(np.sqrt(np.square(latent) + kernel.k2.noise_level))
+        return mean, self._like_targets(np.column_stack(spreads) * self._target_scale)
+
+    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights) -> KernelForm:
         self._require_counts("tuning_rows")
         if len(inputs) > MAX_ROWS:
             raise InputError(
                 f"gp cannot fit {len(inputs)} rows (at most {MAX_ROWS}); use bayesian or xgboost."
             )
-        (centre, half_range), (offset, scale) = to_unit_range(inputs), to_standard(targets)
+        (centre, half_range), (offset, scale) = to_unit_range(inputs), to_standard(targets, row_weights)
         scaled = (inputs - centre) / half_range
         subset = check_random_state(self.random_state).permutation(len(inputs))[: self.tuning_rows]
+        counts = np.ones(len(inputs)) if row_weights is None else row_weights
+        self._kernels, self._row_weights, self._target_scale = [], counts, scale
         lengths, weights, residuals, leverages = [], [], [], []
         for column, spread in zip(((targets - offset) / scale).T, scale, strict=True):
-            kernel = _tuned_kernel(scaled[subset], column[subset])
-            process = GaussianProcessRegressor(kernel, alpha=0, optimizer=None).fit(scaled, column)
-            amplitude, noise = kernel.k1.k1.constant_value, kernel.k2.noise_level
+            kernel = _tuned_kernel(scaled[subset], column[subset], counts[subset])
+            process = _conditioned(kernel, scaled, column, counts)
+            amplitude, noise = kernel.k1.k1.constant_value, _row_noise(kernel.k2.noise_level, counts)
+            self._kernels.append(kernel)
             lengths.append(kernel.k1.k2.length_scale * half_range)
             weights.append(spread * amplitude * process.alpha_)
             residuals.append(-spread * noise * process.alpha_)
-            leverages.append(1 - noise * lapack.dpotri(process.L_, lower=True)[0].diagonal())
-        self.leave_out_residuals_ = leave_out_residuals(inputs, np.array(residuals).T, np.array(leverages).T)
+            leverages.append((1 - noise * lapack.dpotri(process.L_, lower=True)[0].diagonal()) / counts)
+        self.leave_out_residuals_ = leave_out_residuals(
+            inputs, np.array(residuals).T, np.array(leverages).T, row_weights
+        )
         return KernelForm(inputs, np.array(lengths), np.array(weights), offset)
 
 
-def _tuned_kernel(inputs: np.ndarray, target: np.ndarray) -> Any:
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.gaussian_process import GaussianProcessRegressor
-    from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
+class _WeightedNoise(WhiteKernel):
+    """White noise whose variance is divided by the weight of each of the rows it is tuned on."""
 
-    # Together the bounds on amplitude and noise keep the matrix of MAX_ROWS rows positive definite.
-    shape = ConstantKernel(1.0, (1e-3, 1e3)) * RBF(np.ones(inputs.shape[1]), (2e-2, 1e3))
-    process = GaussianProcessRegressor(shape + WhiteKernel(0.05, (1e-8, 10)), alpha=0, optimizer=_maximise)
+    def __init__(self, noise_level: float, noise_level_bounds: Any, row_weights: np.ndarray) -> None:
+        super().__init__(noise_level, noise_level_bounds)
+        self.row_weights = row_weights
+
+    def __call__(self, X: Any, Y: Any = None, eval_gradient: bool = False) -> Any:
+        matrix = np.diag(_row_noise(self.noise_level, self.row_weights))
+        return (matrix, matrix[:, :, None]) if eval_gradient else matrix
+
+
+def _row_noise(level: float, row_weights: np.ndarray) -> np.ndarray:
+    return np.maximum(level / row_weights, min(level, _NOISE_BOUNDS[0]))
+
+
+def _conditioned(kernel: Any, inputs: np.ndarray, target: np.ndarray, row_weights: np.ndarray) -> Any:
+    """Return the noise-free part of a tuned kernel, conditioned on the rows."""
+    noise = _row_noise(kernel.k2.noise_level, row_weights)
+    return GaussianProcessRegressor(kernel.k1, alpha=noise, optimizer=None).fit(inputs, target)
+
+
+def _tuned_kernel(inputs: np.ndarray, target: np.ndarray, row_weights: np.ndarray) -> Any:
+    shape = ConstantKernel(1.0, _AMPLITUDE_BOUNDS) * RBF(np.ones(inputs.shape[1]), _LENGTH_BOUNDS)
+    noise = _WeightedNoise(_FIRST_NOISE, _NOISE_BOUNDS, row_weights)
+    process = GaussianProcessRegressor(shape + noise, alpha=0, optimizer=_maximise)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # noise-free data rightly ends on a bound
-        return process.fit(inputs, target).kernel_
+        tuned = process.fit(inputs, target).kernel_
+    return tuned.k1 + WhiteKernel(tuned.k2.noise_level)
 
 
 def _maximise(objective: Any, start: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, float]:

@@ -10,9 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress.models.forms import TanhNetwork
-from earthpress.models.regressors.base import to_standard, to_unit_range
+from earthpress.models.regressors.base import RowWeights, to_standard, to_unit_range
 
 _CHUNK = 1024
+#: Half of Nguyen and Widrow's 0.7; full size trained no better.
+_START_LENGTH = 0.35
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,14 @@ class Scaling:
     output_scale: np.ndarray
 
     @classmethod
-    def of(cls, inputs: np.ndarray, targets: np.ndarray) -> "Scaling":
-        return cls(*to_unit_range(inputs), np.ptp(inputs, axis=0) > 0, *to_standard(targets))
+    def of(cls, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights = None) -> "Scaling":
+        return cls(*to_unit_range(inputs), np.ptp(inputs, axis=0) > 0, *to_standard(targets, row_weights))
 
-    def problem(self, inputs: np.ndarray, targets: np.ndarray, hidden: int) -> "TanhProblem":
+    def problem(
+        self, inputs: np.ndarray, targets: np.ndarray, hidden: int, row_weights: RowWeights = None
+    ) -> "TanhProblem":
         scaled = ((inputs - self.input_offset) / self.input_scale)[:, self.varies]
-        return TanhProblem(scaled, (targets - self.output_offset) / self.output_scale, hidden)
+        return TanhProblem(scaled, (targets - self.output_offset) / self.output_scale, hidden, row_weights)
 
     def form(self, W: np.ndarray, V: np.ndarray) -> TanhNetwork:
         hidden_weights = np.zeros((len(W), len(self.varies)))
@@ -70,15 +74,23 @@ class Point:
 
 
 class TanhProblem:
-    """Scaled data and a network width."""
+    """Scaled data and a network width. Residuals and derivatives carry the root of each row's weight."""
 
-    def __init__(self, inputs: np.ndarray, targets: np.ndarray, hidden: int) -> None:
+    def __init__(
+        self, inputs: np.ndarray, targets: np.ndarray, hidden: int, row_weights: RowWeights = None
+    ) -> None:
         self.x = np.ascontiguousarray(np.vstack([inputs.T, np.ones(len(inputs))]))
         self.y = np.ascontiguousarray(targets.T)
         self.hidden = hidden
         self.outputs, self.rows = self.y.shape
+        #: How many observations the rows stand for.
+        self.count = self.rows if row_weights is None else float(row_weights.sum())
+        self._roots = None if row_weights is None else np.sqrt(row_weights)
         self.first_size = hidden * len(self.x)
         self.size = self.first_size + self.outputs * (hidden + 1)
+
+    def _weighted(self, per_row: np.ndarray, rows: slice = slice(None)) -> np.ndarray:
+        return per_row if self._roots is None else per_row * self._roots[rows]
 
     def split(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         first, second = weights[: self.first_size], weights[self.first_size :]
@@ -87,7 +99,7 @@ class TanhProblem:
     def random_start(self, generator: np.random.Generator) -> np.ndarray:
         """Return Nguyen-Widrow weights at half their usual size."""
         inputs = len(self.x) - 1
-        length = 0.35 * self.hidden ** (1 / max(inputs, 1))
+        length = _START_LENGTH * self.hidden ** (1 / max(inputs, 1))
         directions = generator.standard_normal((self.hidden, inputs))
         directions *= length / np.linalg.norm(directions, axis=1, keepdims=True).clip(1e-12)
         W = np.column_stack([directions, np.linspace(-length, length, self.hidden)])
@@ -101,6 +113,7 @@ class TanhProblem:
         z[-1] = 1
         residuals = V @ z
         residuals -= self.y
+        residuals = self._weighted(residuals)
         return Point(weights, W, V, z, residuals, np.einsum("kn,kn->k", residuals, residuals))
 
     def slopes(self, point: Point) -> np.ndarray:
@@ -110,6 +123,7 @@ class TanhProblem:
 
     def pull_back(self, point: Point, slopes: np.ndarray, per_output: np.ndarray) -> np.ndarray:
         """Return the sum over outputs k of J_kᵀ per_output[k]."""
+        per_output = self._weighted(per_output)
         per_neuron = np.dot(point.V[:, :-1].T, per_output)
         per_neuron *= slopes
         return np.concatenate([(per_neuron @ self.x.T).ravel(), (per_output @ point.z.T).ravel()])
@@ -121,7 +135,7 @@ class TanhProblem:
         rate = slopes * change
         change *= rate
         change *= point.z[:-1]
-        return 2 * (dV[:, :-1] @ rate - point.V[:, :-1] @ change)
+        return self._weighted(2 * (dV[:, :-1] @ rate - point.V[:, :-1] @ change))
 
     def _basis(self, point: Point, slopes: np.ndarray) -> Iterator[np.ndarray]:
         """Yield chunks of B = [slopes ⊗ x; z]. Every output's Jacobian is B with its rows rescaled."""
@@ -131,7 +145,7 @@ class TanhProblem:
             basis = np.empty((self.first_size + self.hidden + 1, x.shape[1]))
             np.multiply(slopes[:, None, rows], x, out=basis[: self.first_size].reshape(self.hidden, *x.shape))
             basis[self.first_size :] = point.z[:, rows]
-            yield basis
+            yield self._weighted(basis, rows)
 
     def gram(self, point: Point, slopes: np.ndarray) -> np.ndarray:
         """Return B Bᵀ, from which every JᵀJ follows without building a Jacobian."""

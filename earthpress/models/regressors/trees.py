@@ -6,19 +6,66 @@ from typing import Any
 
 import numpy as np
 from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
 
 from earthpress.models.forms import TreeEnsemble
 from earthpress.models.forms.trees import LEAF
-from earthpress.models.regressors.base import FormRegressor, to_standard
+from earthpress.models.regressors.base import FormRegressor, RowWeights, to_standard
 
 
-class BoostedTrees(FormRegressor):
-    """XGBoost, with one booster for each standardised output. The boosters stay in ``boosters_``.
+class _TreeRegressor(FormRegressor):
+    form_: TreeEnsemble
 
+    @property
+    def feature_importances_(self) -> np.ndarray:
+        """Each input's share of the total gain of the splits, averaged over the outputs."""
+        check_is_fitted(self, "form_")
+        gain = self.form_.gain[self.form_.gain.sum(axis=1) > 0]
+        if not len(gain):  # constant targets give no splits
+            return np.zeros(self.n_features_in_)
+        return (gain / gain.sum(axis=1, keepdims=True)).mean(axis=0)
+
+
+class BoostedTrees(_TreeRegressor):
+    """XGBoost, with one booster for each standardised output.
+
+    Parameters
+    ----------
+    trees : int, default=600
+        Boosting rounds for each output.
+    max_depth : int, default=4
+        Most splits between a tree's root and a leaf.
+    learning_rate : float, default=0.06
+        The share of each tree's correction that is applied.
+    subsample : float, default=0.8
+        The share of the rows, drawn afresh, that each tree is grown on.
+    min_child_weight : float, default=1.0
+        The least total weight of the rows in a leaf.
+    random_state : int, RandomState or None, default=None
+        Seeds the draws.
+
+    Attributes
+    ----------
+    form_ : TreeEnsemble
+        All trees as plain arrays, which predict without XGBoost.
+    boosters_ : list of xgboost.Booster
+        One for each output.
+    feature_importances_ : ndarray of shape (d,)
+        Each input's share of the total gain of the splits, averaged over the outputs.
+
+    Notes
+    -----
     Carrying on from a ``start`` adds trees that fit what it gets wrong.
+
+    Examples
+    --------
+    >>> X = [[0, 5], [1, 5], [2, 5], [3, 5]]
+    >>> BoostedTrees(trees=5, subsample=1.0).fit(X, [0, 0, 1, 1]).feature_importances_
+    array([1., 0.])
     """
 
     can_continue = True
+    _form_kind = TreeEnsemble.kind
 
     def __init__(
         self,
@@ -37,7 +84,7 @@ class BoostedTrees(FormRegressor):
         self.min_child_weight = min_child_weight
         self.random_state = random_state
 
-    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> TreeEnsemble:
+    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights) -> TreeEnsemble:
         import xgboost
 
         self._require_counts("trees", "max_depth")
@@ -50,28 +97,62 @@ class BoostedTrees(FormRegressor):
             "nthread": 1,
         }
         # XGBoost stops splitting below an absolute gain, which a target in small units would never reach.
-        offset, scale = to_standard(targets)
+        offset, scale = to_standard(targets, row_weights)
         self.boosters_ = []
         errors: list[list[float]] = []
         for column in ((targets - offset) / scale).T:
-            data = xgboost.DMatrix(inputs, column, nthread=1)
+            data = xgboost.DMatrix(inputs, column, weight=row_weights, nthread=1)
             booster = xgboost.Booster(options, [data])
             errors.append([])
             for iteration in range(self.trees):
                 booster.update(data, iteration)
                 if iteration % 10 == 0:
-                    errors[-1].append(np.mean(np.square(booster.predict(data) - column)))
+                    errors[-1].append(
+                        np.average(np.square(booster.predict(data) - column), weights=row_weights)
+                    )
             self.boosters_.append(booster)
         steps = [float(step + 1) for step in range(0, self.trees, 10)]
         self.history_ = {"iteration": steps, "train_mse": np.mean(errors, axis=0).tolist()}
         return from_boosters(self.boosters_, offset, scale)
 
-    def _continue(self, inputs: np.ndarray, targets: np.ndarray, start: TreeEnsemble) -> TreeEnsemble:
-        return start.plus(self._fit_form(inputs, targets - start.evaluate(inputs)))
+    def _continue(
+        self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights, start: TreeEnsemble
+    ) -> TreeEnsemble:
+        return start.plus(self._fit_form(inputs, targets - start.evaluate(inputs), row_weights))
 
 
-class RandomForest(FormRegressor):
-    """scikit-learn's random forest, one for each output. They stay in ``forests_``."""
+class RandomForest(_TreeRegressor):
+    """scikit-learn's random forest, one for each output.
+
+    Parameters
+    ----------
+    trees : int, default=100
+        Trees for each output, each grown on a bootstrap sample of the rows.
+    min_samples_leaf : int, default=1
+        The fewest rows in a leaf. More gives a smoother fit to noisy data.
+    max_features : float, default=1.0
+        The share of the inputs that each split may choose from.
+    max_leaf_nodes : int or None, default=2048
+        Most leaves of one tree. This limits the model's size, and also its accuracy on tables of more
+        rows than that; None lifts it.
+    random_state : int, RandomState or None, default=None
+        Seeds the samples and the choice of inputs.
+
+    Attributes
+    ----------
+    form_ : TreeEnsemble
+        All trees as plain arrays.
+    forests_ : list of RandomForestRegressor
+        One for each standardised output.
+    feature_importances_ : ndarray of shape (d,)
+        Each input's share of the total gain of the splits, averaged over the outputs.
+
+    Examples
+    --------
+    >>> X = [[0, 5], [1, 5], [2, 5], [3, 5]]
+    >>> RandomForest(trees=5, random_state=0).fit(X, [0, 0, 1, 1]).feature_importances_
+    array([1., 0.])
+    """
 
     def __init__(
         self,
@@ -88,19 +169,46 @@ class RandomForest(FormRegressor):
         self.max_leaf_nodes = max_leaf_nodes
         self.random_state = random_state
 
-    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> TreeEnsemble:
+    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights) -> TreeEnsemble:
         from sklearn.ensemble import RandomForestRegressor
 
         options = self.get_params()
         count = options.pop("trees")
-        offset, scale = to_standard(targets)
+        offset, scale = to_standard(targets, row_weights)
         columns = ((targets - offset) / scale).T
-        self.forests_ = [RandomForestRegressor(count, **options).fit(inputs, column) for column in columns]
+        self.forests_ = [
+            RandomForestRegressor(count, **options).fit(inputs, column, row_weights) for column in columns
+        ]
         return from_scikit_learn([forest.estimators_ for forest in self.forests_], offset, scale)
 
 
-class DecisionTree(FormRegressor):
-    """scikit-learn's regression tree, one for each output. They stay in ``trees_``."""
+class DecisionTree(_TreeRegressor):
+    """scikit-learn's regression tree, one for each output.
+
+    Parameters
+    ----------
+    min_samples_leaf : int, default=1
+        The fewest rows in a leaf. More gives a smoother fit to noisy data.
+    max_depth : int or None, default=30
+        Most splits between the root and a leaf.
+    random_state : int, RandomState or None, default=None
+        Decides between equally good splits.
+
+    Attributes
+    ----------
+    form_ : TreeEnsemble
+        The trees as plain arrays.
+    trees_ : list of DecisionTreeRegressor
+        One for each standardised output.
+    feature_importances_ : ndarray of shape (d,)
+        Each input's share of the total gain of the splits, averaged over the outputs.
+
+    Examples
+    --------
+    >>> X = [[0, 5], [1, 5], [2, 5], [3, 5]]
+    >>> DecisionTree().fit(X, [0, 0, 1, 1]).feature_importances_
+    array([1., 0.])
+    """
 
     def __init__(
         self, *, min_samples_leaf: int = 1, max_depth: int | None = 30, random_state: Any = None
@@ -109,12 +217,14 @@ class DecisionTree(FormRegressor):
         self.max_depth = max_depth
         self.random_state = random_state
 
-    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray) -> TreeEnsemble:
+    def _fit_form(self, inputs: np.ndarray, targets: np.ndarray, row_weights: RowWeights) -> TreeEnsemble:
         from sklearn.tree import DecisionTreeRegressor
 
-        offset, scale = to_standard(targets)
+        offset, scale = to_standard(targets, row_weights)
         columns = ((targets - offset) / scale).T
-        self.trees_ = [DecisionTreeRegressor(**self.get_params()).fit(inputs, column) for column in columns]
+        self.trees_ = [
+            DecisionTreeRegressor(**self.get_params()).fit(inputs, column, row_weights) for column in columns
+        ]
         return from_scikit_learn([[tree] for tree in self.trees_], offset, scale)
 
 
