@@ -78,7 +78,8 @@ def plain_worker_errors() -> Iterator[None]:
     except BrokenExecutor as error:
         raise SolverError(
             "A worker process ended suddenly, perhaps for lack of memory. Run the same command again, "
-            "with fewer --jobs if it recurs; a sweep to a file goes on where it stopped."
+            f"with fewer workers ({option('jobs')}) if it recurs; "
+            "a sweep to a file goes on where it stopped."
         ) from error
 
 

@@ -10,7 +10,7 @@ from earthpress.files import PathLike
 from earthpress.models.surrogate import Surrogate
 from earthpress.training.result import TrainingResult
 from earthpress.training.retraining import retrain_model
-from earthpress.training.settings import training_settings
+from earthpress.training.settings import TrainingSettings
 
 
 def retrain(
@@ -76,7 +76,7 @@ def retrain(
             raise InputError(f"Writing to {out} could replace the old model {path}. Name another folder.")
     elif out is not None and (Path(out) / "model.epm").exists():
         raise InputError(f"{out} holds a model already, which may be the old one. Name another folder.")
-    settings = training_settings(hidden=hidden, seed=seed)
+    settings = TrainingSettings(hidden=hidden, seed=seed)
     table = as_table(table)
     if out is not None:
         check_folder(out)

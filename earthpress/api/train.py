@@ -13,7 +13,7 @@ from earthpress.training.catalogue import requested_models
 from earthpress.training.comparison import fit_models
 from earthpress.training.data import training_data_from
 from earthpress.training.result import Stages, TrainingResult
-from earthpress.training.settings import TrainingSettings, training_settings
+from earthpress.training.settings import TrainingSettings
 from earthpress.training.split_data import prepare
 
 
@@ -92,7 +92,7 @@ def train(
         "time_budget": time_budget,
     }
     base = settings.model_dump() if settings else {}
-    settings = training_settings(
+    settings = TrainingSettings(
         **base | {name: value for name, value in overrides.items() if value is not None}
     )
     requests = requested_models(settings.models, settings.hidden)

@@ -13,6 +13,7 @@ from earthpress.app.uploads import uploaded_table
 from earthpress.app.workspace import Swept, workspace
 from earthpress.datasets import Table, csv_text
 from earthpress.parameters import read_numbers
+from earthpress.status import FAILED, INVALID, OK
 from earthpress.studies.study import bundled_study_names
 
 FIRST_STUDY = "hunchback"
@@ -92,17 +93,17 @@ def _show_sweep(swept: Swept | None) -> None:
             display.notice("info", "Press Run the sweep. The solved table will appear here.")
         return
     frame, file = swept.frame, swept.file
-    solved = int((frame["status"] == "ok").sum())
+    solved = int((frame["status"] == OK).sum())
     display.notice(
         "success" if solved else "error", f"{file.stem}: {solved:,} of {len(frame):,} points solved."
     )
     display.warn(swept.warnings)
-    for status, words in (("invalid", "are outside the method's range"), ("failed", "failed")):
+    for status, words in ((INVALID, "are outside the method's range"), (FAILED, "failed")):
         if len(reasons := frame.loc[frame["status"] == status, "message"]):
             display.warn(
                 [f"{len(reasons):,} points {words}, and training skips them. One: {reasons.iloc[0]}"]
             )
-    if len(remarks := frame.loc[(frame["status"] == "ok") & (frame["message"] != ""), "message"]):
+    if len(remarks := frame.loc[(frame["status"] == OK) & (frame["message"] != ""), "message"]):
         display.warn([f"{len(remarks):,} solved points carry a remark. One: {remarks.iloc[0]}"])
     display.preview(frame)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -7,6 +7,7 @@ from earthpress.cli.progress import progress_bar
 from earthpress.cli.sweep_options import add_sweep_options, report_unsolved
 from earthpress.cli.table_options import emit_table
 from earthpress.errors import InputError
+from earthpress.status import FAILED
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -50,5 +51,5 @@ def execute(arguments: argparse.Namespace) -> None:
         earlier = f" ({counts[0]:,} needed no solving)" if counts[0] else ""
         print(f"Wrote {len(frame):,} rows to {arguments.out}{earlier}.")
     report_unsolved(frame)
-    if arguments.out and not arguments.retry_failed and (frame["status"] == "failed").any():
+    if arguments.out and not arguments.retry_failed and (frame["status"] == FAILED).any():
         print("Add --retry-failed to solve only the failed rows again.", file=sys.stderr)

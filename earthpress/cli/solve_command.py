@@ -15,6 +15,7 @@ from earthpress.cli.table_options import (
 )
 from earthpress.errors import InputError
 from earthpress.generators import Solution, Solver, get_solver, solver_names
+from earthpress.status import OK
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -107,7 +108,7 @@ def _solve_table(solver: Solver, shared: dict[str, str], arguments: argparse.Nam
         frame = solve_table(solver, table, fixed=shared, jobs=arguments.jobs, progress=progress)
     emit_table(frame, arguments.out)
     report_unsolved(frame)
-    if warned := ((frame["status"] == "ok") & (frame["message"] != "")).sum():
+    if warned := ((frame["status"] == OK) & (frame["message"] != "")).sum():
         print(f"Warning: the message column qualifies {warned:,} of the solved rows.", file=sys.stderr)
     if arguments.out is not None:
         print(f"Wrote {arguments.out}", file=sys.stderr)

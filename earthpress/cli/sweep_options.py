@@ -6,6 +6,8 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
+from earthpress.status import FAILED, INVALID
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -23,7 +25,7 @@ def add_sweep_options(parser: argparse.ArgumentParser) -> None:
 
 def report_unsolved(frame: pd.DataFrame) -> None:
     """Count the invalid and the failed rows on standard error, with the first reason of each kind."""
-    for status, verb in (("invalid", "are invalid"), ("failed", "failed")):
+    for status, verb in ((INVALID, "are invalid"), (FAILED, "failed")):
         messages = frame["message"][frame["status"] == status]
         if len(messages):
             print(

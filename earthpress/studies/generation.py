@@ -19,8 +19,8 @@ from earthpress.datasets.tables.writing import check_destination
 from earthpress.errors import InputError
 from earthpress.files import PathLike
 from earthpress.generators import Solver
-from earthpress.generators.cases import FAILED, INVALID
 from earthpress.parameters import read_numbers
+from earthpress.status import FAILED, INVALID
 from earthpress.studies.study import Study, load_study
 from earthpress.version import __version__
 

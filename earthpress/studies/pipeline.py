@@ -10,6 +10,7 @@ import pandas as pd
 
 from earthpress.errors import InputError
 from earthpress.models.columns import Rows
+from earthpress.status import OK
 from earthpress.studies.generation import generate
 from earthpress.studies.space import StudySpace, dataset_training_data, with_study_ranges, worded_inputs
 from earthpress.studies.study import Study
@@ -120,7 +121,7 @@ def _fills_ranges(prepared: SplitData, space: StudySpace, dataset: pd.DataFrame)
     if set(space.input_names) != set(space.study.axes) and not prepared.conditions:
         return False
     solved = pd.concat([space.with_inputs(dataset), *space.solved])
-    refused = solved.loc[solved["status"] != "ok", space.input_names].to_numpy(dtype=float)
+    refused = solved.loc[solved["status"] != OK, space.input_names].to_numpy(dtype=float)
     return bool(prepared.allows(refused).sum() <= _MOST_REFUSED * len(solved))
 
 

@@ -13,6 +13,7 @@ from earthpress.datasets.sweeps.axes import Choice
 from earthpress.errors import InputError
 from earthpress.models.columns import SPLITS, Formula, Input, Rows
 from earthpress.parameters import Value
+from earthpress.status import OK
 from earthpress.studies.generation import solve_points
 from earthpress.studies.study import Study
 from earthpress.training import splits
@@ -62,7 +63,7 @@ class StudySpace:
         )
         self.solved.append(self.with_inputs(frame))
         values = self.solved[-1][[*self.input_names, *self.study.targets]].to_numpy(dtype=float)
-        ok = (frame["status"] == "ok").to_numpy() & np.isfinite(values).all(axis=1)
+        ok = (frame["status"] == OK).to_numpy() & np.isfinite(values).all(axis=1)
         inputs, targets = np.hsplit(values[ok], [len(self.input_names)])
         return points[ok], Rows(inputs, targets, np.zeros(ok.sum(), dtype=np.int32))
 

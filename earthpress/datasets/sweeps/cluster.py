@@ -9,7 +9,14 @@ from contextlib import suppress
 from typing import Any
 
 from earthpress.datasets.sweeps.tasks import TASKS_PER_WORKER, Backend, Solved, blank_results, solve_rows
-from earthpress.errors import EarthpressError, EarthpressWarning, InputError, SolverError, import_extra
+from earthpress.errors import (
+    EarthpressError,
+    EarthpressWarning,
+    InputError,
+    SolverError,
+    import_extra,
+    option,
+)
 from earthpress.generators import Solver
 from earthpress.generators.own import OwnSolver
 
@@ -22,7 +29,7 @@ class Cluster(Backend):
 
     def __init__(self, solver: Solver, address: str) -> None:
         super().__init__(solver)
-        self.distributed = import_extra("distributed", "cluster", "--scheduler")
+        self.distributed = import_extra("distributed", "cluster", option("scheduler"))
         self.address = address
         self.threads = 0
         self.counted_at = -_COUNT_WORKERS_SECONDS
@@ -36,7 +43,7 @@ class Cluster(Backend):
             raise InputError(
                 f"Cannot reach a Dask scheduler at {address!r} ({str(error) or 'no answer'}). "
                 "Start one with 'dask scheduler' and pass the address it prints, "
-                "or leave out --scheduler to work on this machine."
+                f"or leave out {option('scheduler')} to work on this machine."
             ) from None
 
     async def _greet(self) -> None:

@@ -17,7 +17,7 @@ from earthpress.datasets.sweeps.sweep import Sweep
 from earthpress.datasets.tables.reading import read_table
 from earthpress.datasets.tables.records import read_record
 from earthpress.datasets.tables.writing import write_table
-from earthpress.errors import EarthpressWarning, InputError
+from earthpress.errors import EarthpressWarning, InputError, option
 from earthpress.parameters import read_numbers
 
 _COPY_ROWS = 65_536
@@ -104,7 +104,7 @@ def locked(path: Path) -> Iterator[None]:
         lock.acquire()
     except Timeout:
         raise InputError(
-            f"Another run is writing {path}. Wait for it to end, or choose another --out."
+            f"Another run is writing {path}. Wait for it to end, or choose another file with {option('out')}."
         ) from None
     except OSError as error:
         raise InputError(

@@ -9,7 +9,7 @@ import numpy as np
 
 from earthpress.errors import InputError
 from earthpress.generators import Solver
-from earthpress.generators.cases import FAILED
+from earthpress.status import FAILED
 
 #: One task to work on and one waiting, so that no worker is idle while its result travels back.
 TASKS_PER_WORKER = 2

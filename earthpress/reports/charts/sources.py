@@ -13,10 +13,10 @@ from earthpress.datasets.sweeps.sweep import Progress, Sweep
 from earthpress.errors import InputError, unknown_name
 from earthpress.generators import Solver, get_solver, solver_names
 from earthpress.generators import common_inputs as common
-from earthpress.generators.cases import INVALID, OK
 from earthpress.models.prediction import predict_case, predict_columns
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import Output, Parameter, Value, describe_cell
+from earthpress.status import INVALID, OK
 
 OUT_OF_RANGE, UNDEFINED = "out of range", "undefined"
 _RATIO_TWINS = (common.DELTA, common.BETA, common.DELTA_RATIO, common.BETA_RATIO)

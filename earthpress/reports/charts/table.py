@@ -13,10 +13,10 @@ from matplotlib.ticker import MaxNLocator
 from earthpress.datasets.sweeps.sweep import Progress
 from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.generators import Solver
-from earthpress.generators.cases import OK
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import Output, Parameter, Value, show_value
 from earthpress.reports.charts.sources import Source, source_of
+from earthpress.status import OK
 
 MOST_POINTS = 1000
 MOST_CURVES = 24

@@ -55,7 +55,7 @@ def data_section(subject: Subject) -> Section:
         values = np.hstack([further.inputs, further.targets])
         caption = f"The {len(values):,} rows of {further.source}. The model does not carry its own rows."
     else:
-        missing = "The model does not carry its rows. Give a table (--data) to measure and plot its errors."
+        missing = "The model does not carry its rows. Make the report with a table of data to see its errors."
         return Section("Data", [*blocks, Text(missing)])
     declared: list[Input | Target] = [*model.inputs, *model.targets]
     columns = {c: cells for c, cells in zip(declared, values.T, strict=True) if np.isfinite(cells).all()}
