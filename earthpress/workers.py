@@ -71,7 +71,7 @@ class WorkerPool:
 @contextmanager
 def plain_worker_errors() -> Iterator[None]:
     """Turn the death of a pool's worker into a message for the user."""
-    from earthpress.errors import SolverError
+    from earthpress.errors import SolverError, option
 
     try:
         yield
