@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from earthpress.api.output_folder import check_folder, write_outputs
 from earthpress.datasets.tables.reading import TableSource, as_table
@@ -84,7 +85,7 @@ def train(
     >>> round(result.best.predict_one(c=4, depth=5)["q"])
     110
     """
-    overrides = {
+    overrides: dict[str, Any] = {
         "models": _names(models),
         "hidden": hidden,
         "derived": derived,

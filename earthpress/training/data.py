@@ -38,6 +38,12 @@ class TrainingData:
     fills_ranges: bool = False
     #: What the person training should know. Unlike the record's notes, these do not travel with the model.
     remarks: tuple[str, ...] = ()
+    #: Each row's source as a code from 0, if rows of one source must stay on one side of every split.
+    groups: np.ndarray | None = None
+    #: The column that ``groups`` came from.
+    group_name: str = ""
+    #: Counters that were left out. The model accepts a value for each, and ignores it.
+    ignored: tuple[str, ...] = ()
 
     def remarking(self, remark: str) -> "TrainingData":
         return replace(self, remarks=(*self.remarks, remark))
