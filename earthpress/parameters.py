@@ -37,8 +37,32 @@ class Parameter:
     """One input of a solver.
 
     It is a word if it has ``choices``, a switch if its default is a bool, and a number otherwise.
-    It is required unless it has a default or is ``optional``; the solver sees NaN for an optional
-    number that was left out. ``low`` and ``high`` bound what is valid, not what is typical.
+
+    Parameters
+    ----------
+    name : str
+        What users type.
+    meaning : str
+        One line for the help, with the sign convention if there is one.
+    unit : str, default ""
+        Such as ``"deg"`` or ``"kPa"``. Empty for a pure number.
+    default : float, str or bool, optional
+        The value when none is given. Without a default the input is required, unless it is ``optional``.
+    low, high : float, default no limit
+        The limits of what is valid, not of what is typical.
+    low_open, high_open : bool, default False
+        Whether that limit is itself invalid.
+    choices : tuple of str, default ()
+        The words that it accepts, in upper or lower case.
+    integer : bool, default False
+        Whether the number must be whole.
+    optional : bool, default False
+        Whether a number without a default may be left out. The solver then sees NaN.
+
+    Examples
+    --------
+    >>> Parameter("phi", "friction angle", "deg", low=0, high=60, low_open=True).valid_range
+    '0 < phi <= 60'
     """
 
     name: str
@@ -55,10 +79,12 @@ class Parameter:
 
     @property
     def is_switch(self) -> bool:
+        """Whether the input is true or false."""
         return isinstance(self.default, bool)
 
     @property
     def is_number(self) -> bool:
+        """Whether the input is neither a word nor a switch."""
         return not self.choices and not self.is_switch
 
     @property
@@ -76,7 +102,20 @@ class Parameter:
         return f"any number{whole}"
 
     def read(self, cells: Sequence[Any] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the cells as this input's type, and a mask of those that could not be read."""
+        """Convert cells to this input's type. The range is not checked.
+
+        Parameters
+        ----------
+        cells : sequence or ndarray
+            Numbers, words or switches, as values or as text.
+
+        Returns
+        -------
+        values : ndarray
+            One value for each cell.
+        unread : ndarray of bool
+            True where a cell could not be read, so that its value means nothing.
+        """
         if self.is_number:
             numbers = read_numbers(cells)
             return numbers, ~np.isfinite(numbers)
@@ -89,7 +128,18 @@ class Parameter:
         return values, unread
 
     def outside(self, numbers: np.ndarray) -> np.ndarray:
-        """Return a mask of the numbers that are not valid for this input."""
+        """Find the numbers that are not valid for this input.
+
+        Parameters
+        ----------
+        numbers : ndarray
+            The values to check.
+
+        Returns
+        -------
+        ndarray of bool
+            True where a number is out of range, or is not whole when it must be.
+        """
         too_low = numbers <= self.low if self.low_open else numbers < self.low
         too_high = numbers >= self.high if self.high_open else numbers > self.high
         return too_low | too_high | (self.integer & (np.floor(numbers) < numbers))
@@ -97,9 +147,21 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Output:
-    """One result of a solver. ``meaning`` says which component it is.
+    """One result of a solver.
 
-    An output that ``may_be_undefined`` is left empty where it has no meaning, with a warning that says why.
+    Parameters
+    ----------
+    name : str
+        The name of the result, and of its column in a table.
+    meaning : str
+        One line for the help. For a force, it says which component this is.
+    unit : str, default ""
+        Such as ``"kN/m"``. Empty for a pure number.
+    is_text : bool, default False
+        Whether the result is a word, not a number.
+    may_be_undefined : bool, default False
+        Whether the solver may leave it empty (NaN) where it has no meaning, with a warning that says why.
+        Any other result that is not finite fails its row.
     """
 
     name: str

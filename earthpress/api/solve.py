@@ -14,10 +14,42 @@ if TYPE_CHECKING:
 
 
 def solve(solver: str | Solver, table: TableSource | None = None, /, **inputs: Any) -> Any:
-    """Solve one case given by keywords, and return its ``Solution``; bad input raises ``InputError``.
+    """Solve one case, or each row of a table.
 
-    Given a frame or a table file too, return a frame with the outputs, ``status`` and ``message`` added.
-    The keywords are then shared by all rows, and a bad row is marked instead of raising.
+    Parameters
+    ----------
+    solver : str or Solver
+        A built-in solver's name, such as ``"coulomb"``, or a solver.
+    table : DataFrame, Table or path, optional
+        One case in each row, with columns named after the solver's inputs.
+    **inputs : float, str or bool
+        The inputs of the one case. With a table, the inputs that all its rows share.
+
+    Returns
+    -------
+    Solution or DataFrame
+        For one case, a mapping from output names to values. For a table, its rows with the outputs,
+        ``status`` and ``message`` added; a bad row is marked there and does not raise.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, an input is missing, or the one case is not valid.
+    SolverError
+        If the one case is valid but the method finds no answer.
+
+    Warns
+    -----
+    EarthpressWarning
+        For each reservation about the one case, or if rows of the table have no answer.
+
+    Examples
+    --------
+    >>> round(solve("coulomb", state="active", phi=30, delta=20).K, 4)
+    0.2973
+    >>> import pandas as pd
+    >>> solve("rankine", pd.DataFrame({"phi": [30, 40]}), state="passive")["K"].round(2).tolist()
+    [3.0, 4.6]
     """
     solver = get_solver(solver) if isinstance(solver, str) else solver
     if table is None:

@@ -137,12 +137,12 @@ def _warn_where_unsafe(cases: Cases, problem: WallProblem) -> None:
 def _slip_plane(problem: WallProblem) -> np.ndarray:
     """Return the two ends of the critical plane, for a wall of unit height."""
     lean = problem.slope - problem.wall
-    steep = np.sqrt(np.abs(np.sin(problem.friction + problem.slope)))
-    flat = np.sqrt(np.abs(np.sin(problem.friction + problem.wall_friction)))
-    if steep + flat == 0:  # every plane has the same thrust
-        steep = flat = 1.0
-    run = steep * np.sin(lean) + flat * _wedge_factor(problem)
-    rise = np.arctan2(steep * np.cos(lean), run)  # above the ground line
+    ground_term = np.sqrt(np.abs(np.sin(problem.friction + problem.slope)))
+    wall_term = np.sqrt(np.abs(np.sin(problem.friction + problem.wall_friction)))
+    if ground_term + wall_term == 0:  # every plane has the same thrust
+        ground_term = wall_term = 1.0
+    run = ground_term * np.sin(lean) + wall_term * _wedge_factor(problem)
+    rise = np.arctan2(ground_term * np.cos(lean), run)  # above the ground line
     wall_angle = problem.wall + problem.turn
     foot = ray(wall_angle, 1 / np.cos(wall_angle))
     length = 1 / max(np.sin(rise) / np.cos(lean), 1 / _LONGEST_DRAWN) / np.cos(wall_angle)

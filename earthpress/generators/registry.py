@@ -19,13 +19,40 @@ _LOCATIONS = {
 
 
 def solver_names() -> list[str]:
-    """Return the names of the built-in solvers."""
+    """List the built-in solvers.
+
+    Returns
+    -------
+    list of str
+        The names that ``get_solver`` accepts.
+    """
     return list(_LOCATIONS)
 
 
 @cache
 def get_solver(name: str) -> Solver:
-    """Return a built-in solver, or raise ``InputError`` with the valid names."""
+    """Return a built-in solver.
+
+    Parameters
+    ----------
+    name : str
+        One of ``solver_names()``.
+
+    Returns
+    -------
+    Solver
+        The same object on every call.
+
+    Raises
+    ------
+    InputError
+        If there is no such solver. The message lists the valid names.
+
+    Examples
+    --------
+    >>> list(get_solver("narrow").parameters)
+    ['aspect_ratio', 'cohesion_ratio', 'phi', 'mu']
+    """
     if name not in _LOCATIONS:
         raise unknown_name("solver", name, _LOCATIONS)
     module, class_name = _LOCATIONS[name]

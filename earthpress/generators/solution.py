@@ -14,25 +14,56 @@ class Sketch:
     """The geometry and wall pressure of a solved case, ready to draw.
 
     Lines are (n, 2) arrays of (x, y): origin at the top of the wall's back face, x into the backfill, y up.
+
+    Parameters
+    ----------
+    wall : ndarray
+        The back face, from top to foot.
+    ground : ndarray
+        The ground surface, from the wall outwards.
+    failure_surfaces : tuple of ndarray
+        One line for each failure surface.
+    depth : ndarray
+        Vertical depths below the top of the wall, ascending.
+    pressure : ndarray
+        The pressure at each depth.
+    pressure_label : str
+        The component and its unit, such as ``"normal pressure / γH"``.
+    length_unit : str, default "H"
+        ``"m"``, or ``"H"`` where lengths are divided by the wall's height.
+    far_wall : ndarray, optional
+        The face of a second wall, from top to foot.
+    water_level : float, optional
+        The y of the water table.
     """
 
-    wall: np.ndarray  #: the back face, from top to foot
-    ground: np.ndarray  #: the ground surface, from the wall outwards
+    wall: np.ndarray
+    ground: np.ndarray
     failure_surfaces: tuple[np.ndarray, ...]
-    depth: np.ndarray  #: vertical depths below the top of the wall, ascending
-    pressure: np.ndarray  #: the pressure at each depth
-    pressure_label: str  #: the component and its unit, such as "normal pressure / γH"
-    length_unit: str = "H"  #: "m", or "H" where lengths are divided by the wall's height
+    depth: np.ndarray
+    pressure: np.ndarray
+    pressure_label: str
+    length_unit: str = "H"
     far_wall: np.ndarray | None = None
-    water_level: float | None = None  #: y of the water table
+    water_level: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Solution(Mapping[str, Any]):
     """One solved case: a mapping from output names to values, also readable as attributes.
 
-    An undefined output is ``None``, and ``warnings`` says why. ``details`` holds what does not fit in a
-    table, such as a pressure profile or a stress field; its type is the solver's own.
+    Parameters
+    ----------
+    solver : str
+        The solver's name.
+    inputs : dict
+        Every input that was used, defaults included.
+    outputs : dict
+        The results by name. An undefined one is ``None``, and ``warnings`` says why.
+    warnings : tuple of str, default ()
+        Reservations about the results.
+    details : object, optional
+        What does not fit in a table, such as a pressure profile or a stress field, in a type of the solver.
     """
 
     solver: str

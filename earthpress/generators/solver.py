@@ -15,10 +15,23 @@ from earthpress.generators.cases import FAILED, INVALID, Cases
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.parameters import Output, Parameter, Value, as_cells, common_length, describe_cell
 
+#: An input and its stand-in agree if they differ by no more than a table's rounding to seven digits.
+_SAME_RELATIVE, _SAME_ABSOLUTE = 1e-6, 1e-9
+
 
 @dataclass(frozen=True)
 class Answer:
-    """A row solver's result for one case."""
+    """A row solver's result for one case.
+
+    Parameters
+    ----------
+    outputs : mapping
+        A value for each output that the solver declares.
+    warnings : tuple of str, default ()
+        Reservations about the result, as sentences for the user.
+    details : object, optional
+        Becomes ``Solution.details``. Sweeps discard it, so keep it cheap or lazy.
+    """
 
     outputs: Mapping[str, Any]
     warnings: tuple[str, ...] = ()
@@ -26,44 +39,106 @@ class Answer:
 
 
 class Solver(ABC):
-    """A method that is vectorised over rows. Derive from ``RowSolver`` to solve one case at a time.
+    """A method that solves many rows at once, with arrays.
 
-    ``stand_ins`` are inputs that users may give instead of others, and ``conversions`` holds the formula
-    for each replaced input. ``check`` and ``compute`` see ``inputs`` alone, converted and in range.
+    A subclass declares the attributes below and implements ``compute``. Derive from ``RowSolver`` instead to
+    solve one case at a time.
+
+    Attributes
+    ----------
+    name : str
+        What users type to choose it.
+    summary : str
+        One line for lists and help.
+    version : str, default "1"
+        Change it whenever results change, so that a sweep never mixes old and new rows.
+    inputs : tuple of Parameter
+        What ``check`` and ``compute`` see, converted and in range.
+    outputs : tuple of Output
+        The results, in the order of a table's columns.
+    stand_ins : tuple of Parameter, default ()
+        Inputs that users may give instead of others, such as ``delta_ratio`` for ``delta``.
+    conversions : mapping of str to str, default {}
+        For each input that has stand-ins, its formula: ``{"delta": "delta_ratio * phi"}``.
+    affects_only : mapping of str to tuple of str, default {}
+        For an input that changes only some outputs, those outputs; for a numerical setting, none. A surrogate
+        of any other output is valid for every value of that input.
+    example : mapping, default {}
+        A case to show to a new user.
+    rows_per_task : int, default 4096
+        The rows in one task of a sweep. Aim at a second's work or less.
     """
 
     name: str
     summary: str
-    #: Raise it whenever results change, so that sweeps never mix old and new rows.
     version: str = "1"
     inputs: tuple[Parameter, ...]
     outputs: tuple[Output, ...]
     stand_ins: tuple[Parameter, ...] = ()
     conversions: Mapping[str, str] = MappingProxyType({})
-    #: Inputs that matter to some outputs alone; a numerical setting matters to none. A surrogate of other
-    #: outputs holds whatever their values are.
     affects_only: Mapping[str, tuple[str, ...]] = MappingProxyType({})
-    #: A case worth showing to a new user.
     example: Mapping[str, Value] = MappingProxyType({})
-    #: Rows in one task of a sweep: roughly a second's work or less.
     rows_per_task: int = 4096
 
     def check(self, cases: Cases) -> None:  # noqa: B027 (optional hook)
-        """Reject rows whose inputs are each in range but do not fit together."""
+        """Reject rows whose inputs are each in range but do not fit together. By default, none.
+
+        Parameters
+        ----------
+        cases : Cases
+            The rows. Mark the bad ones with ``cases.reject``.
+        """
 
     @abstractmethod
     def compute(self, cases: Cases) -> Mapping[str, np.ndarray]:
-        """Return a column for every output. All of ``cases`` are valid.
+        """Calculate the outputs of valid rows.
 
         A row's result must not depend on the other rows, because sweeps batch them in any way.
+
+        Parameters
+        ----------
+        cases : Cases
+            The rows. Report trouble with ``cases.warn`` and ``cases.fail``.
+
+        Returns
+        -------
+        mapping of str to ndarray
+            A column for every output.
         """
 
     def details(self, case: dict[str, Any]) -> Any:
-        """Return what ``Solution.details`` holds for one valid case."""
+        """Work out what a single case offers beyond its outputs.
+
+        Parameters
+        ----------
+        case : dict
+            The inputs of one valid case.
+
+        Returns
+        -------
+        object
+            The value of ``Solution.details``; by default ``None``.
+        """
         return None
 
     def sketch(self, solution: Solution) -> Sketch:
-        """Return the wall, failure surface and pressure of a solved case."""
+        """Describe a solved case for drawing.
+
+        Parameters
+        ----------
+        solution : Solution
+            A result of this solver's ``solve``.
+
+        Returns
+        -------
+        Sketch
+            The wall, the ground, the failure surface and the pressure.
+
+        Raises
+        ------
+        InputError
+            If the solver has no drawing.
+        """
         raise InputError(f"The solver {self.name!r} has no drawing.")
 
     @property
@@ -72,7 +147,18 @@ class Solver(ABC):
         return {parameter.name: parameter for parameter in (*self.inputs, *self.stand_ins)}
 
     def check_names(self, names: Collection[str]) -> None:
-        """Raise ``InputError`` unless ``names`` are all known and together define a case."""
+        """Check that a set of input names defines a case.
+
+        Parameters
+        ----------
+        names : collection of str
+            The inputs that will be given.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or a required input is missing.
+        """
         parameters = self.parameters
         for name in names:
             if name not in parameters:
@@ -91,7 +177,25 @@ class Solver(ABC):
             raise InputError(f"{self.name} needs a value for {'; '.join(missing)}.")
 
     def solve(self, /, **values: Any) -> Solution:
-        """Solve one case, or raise ``InputError`` or ``SolverError``. Warnings travel in the result."""
+        """Solve one case.
+
+        Parameters
+        ----------
+        **values : float, str or bool
+            The inputs by name. Numbers may be given as text.
+
+        Returns
+        -------
+        Solution
+            The outputs. Warnings are in its ``warnings``, and are not issued.
+
+        Raises
+        ------
+        InputError
+            If the case is not valid.
+        SolverError
+            If it is valid but the method finds no answer.
+        """
         cases = self._read({name: _one_cell(value) for name, value in values.items()}, 1)
         _raise_first_error(cases)
         answer = self._answer(cases)
@@ -105,10 +209,22 @@ class Solver(ABC):
         return Solution(self.name, inputs, outputs, tuple(cases.warnings[0]), answer.details)
 
     def solve_columns(self, columns: Mapping[str, Any]) -> dict[str, np.ndarray]:
-        """Solve many rows, given as columns of equal length or as single values shared by all rows.
+        """Solve many rows. A bad row is marked, and does not stop the others.
 
-        Returns every output, then ``status`` and ``message``. A row that is not ``ok`` has empty outputs.
-        Only a wrong set of names raises.
+        Parameters
+        ----------
+        columns : mapping
+            For each input, a column or one value that all rows share. Columns must be equally long.
+
+        Returns
+        -------
+        dict of str to ndarray
+            Every output, then ``status`` and ``message``. A row that is not ``ok`` has empty outputs.
+
+        Raises
+        ------
+        InputError
+            If the names do not define a case, or the columns differ in length.
         """
         arrays = {name: as_cells(cells) for name, cells in columns.items()}
         cases = self._read(arrays, common_length(arrays))
@@ -155,7 +271,7 @@ class Solver(ABC):
         values = expressions.evaluate(expressions.parse(self.conversions[name]), cases.columns)
         source = " with ".join(f"{stand_in} = {{{stand_in}:g}}" for stand_in in self._stand_ins_for(name))
         if also_given:
-            clash = ~np.isclose(values, cases[name], rtol=1e-6, atol=1e-9)
+            clash = ~np.isclose(values, cases[name], rtol=_SAME_RELATIVE, atol=_SAME_ABSOLUTE)
             template = (
                 f"{source} means {name} = {{implied:g}}, but {name} = {{{name}:g}}; give only one of them."
             )
@@ -183,18 +299,60 @@ class Solver(ABC):
 
 
 class RowSolver(Solver):
-    """A method that solves one case at a time."""
+    """A method that solves one case at a time.
+
+    A subclass declares the attributes of ``Solver`` and implements ``solve_case``.
+
+    Examples
+    --------
+    >>> class Water(RowSolver):
+    ...     name, summary = "water", "Thrust of still water"
+    ...     inputs = (Parameter("depth", "depth of the water", "m", low=0),)
+    ...     outputs = (Output("thrust", "horizontal thrust", "kN/m"),)
+    ...
+    ...     def solve_case(self, case):
+    ...         return Answer({"thrust": 9.81 * case["depth"] ** 2 / 2})
+    >>> Water().solve(depth=2).thrust
+    19.62
+    """
 
     rows_per_task = 64
 
     @abstractmethod
     def solve_case(self, case: dict[str, Any]) -> Answer:
-        """Solve one valid case. Raise ``InputError`` outside the domain and ``SolverError`` on failure.
+        """Solve one case whose inputs are in range.
 
-        Keep ``details`` cheap or lazy: sweeps discard it.
+        Parameters
+        ----------
+        case : dict
+            The value of each of ``inputs``.
+
+        Returns
+        -------
+        Answer
+            The outputs, with any warnings and details.
+
+        Raises
+        ------
+        InputError
+            If the case lies outside the method's domain. Its row becomes ``invalid``.
+        SolverError
+            If the method finds no answer. Its row becomes ``failed``.
         """
 
     def compute(self, cases: Cases) -> Mapping[str, np.ndarray]:
+        """Call ``solve_case`` on each row, and mark the rows for which it raises.
+
+        Parameters
+        ----------
+        cases : Cases
+            The valid rows.
+
+        Returns
+        -------
+        mapping of str to ndarray
+            A column for every output.
+        """
         columns = {output.name: _empty_column(output, len(cases)) for output in self.outputs}
         for index in range(len(cases)):
             try:

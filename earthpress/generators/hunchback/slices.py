@@ -9,6 +9,11 @@ from earthpress.generators.hunchback.strips import Profile, Strips, slip_surface
 from earthpress.generators.hunchback.walls import Walls
 
 _COMPLEX_STEP = 1e-30
+#: The optimiser has converged if no entry of its projected gradient exceeds this. The thrust is stationary
+#: there, so its own error is of the order of the square.
+_CONVERGED = 1e-4
+#: A slip angle this near its limit [rad] is held by it.
+_ON_BOUND = 1e-9
 
 
 @dataclass(frozen=True)
@@ -102,7 +107,7 @@ def _critical(wall: Walls, levels: np.ndarray, k: float) -> SlicedWall:
         objective, (lowest + highest) / 2, jac=True, method="L-BFGS-B", bounds=bounds, options=options
     )
     angles = result.x
-    if not np.abs(np.clip(angles - result.jac, lowest, highest) - angles).max() < 1e-4:
+    if not np.abs(np.clip(angles - result.jac, lowest, highest) - angles).max() < _CONVERGED:
         raise SolverError("The slice optimiser did not converge for this wall; use method=closed-form.")
-    on_bound = int(((angles < lowest + 1e-9) | (angles > highest - 1e-9)).sum())
+    on_bound = int(((angles < lowest + _ON_BOUND) | (angles > highest - _ON_BOUND)).sum())
     return SlicedWall(wall, levels, k, angles, slice_thrusts(wall, levels, angles, k), on_bound)

@@ -20,6 +20,8 @@ from earthpress.parameters import Output, Parameter
 
 #: Tension is mentioned once it cancels this share of the compressive thrust.
 NOTABLE_TENSION = 0.05
+#: The default wall's cross-section over height², as in the source paper.
+_DEFAULT_AREA = 0.3
 
 
 def _face(name: str, meaning: str) -> Parameter:
@@ -130,12 +132,12 @@ class Hunchback(Solver):
             shear & (cases["method"] != "slices"), "k and optimise_k need method=slices, not {method}."
         )
         cases.reject((cases["k"] > 0) & cases["optimise_k"], "Give k = {k:g} or optimise_k, not both.")
-        rough = cases["method"] == "approximate"
+        approximated = cases["method"] == "approximate"
         for name, value in (approximate.FITTED_SOIL | {"tension_cutoff": False}).items():
             only = f"method=approximate holds only for {name} = {value}, not {{{name}}}; use closed-form."
-            cases.reject(rough & (cases[name] != value), only)
+            cases.reject(approximated & (cases[name] != value), only)
         too_high = "method=approximate has no suction left at height = {height:g}; it needs height < 15.9 m."
-        cases.reject(rough & (approximate.mean_suction(height) <= 0), too_high)
+        cases.reject(approximated & (approximate.mean_suction(height) <= 0), too_high)
 
     def compute(self, cases: Cases) -> Mapping[str, np.ndarray]:
         columns = {output.name: np.full(len(cases), np.nan) for output in self.outputs}
@@ -201,7 +203,9 @@ def _compute_one_method(cases: Cases) -> dict[str, np.ndarray]:
 
 def _stability(cases: Cases, walls: Walls, strips: Strips) -> dict[str, np.ndarray]:
     width = np.where(
-        np.isnan(cases["base_width"]), 0.3 * walls.height - walls.protrusion / 2, cases["base_width"]
+        np.isnan(cases["base_width"]),
+        _DEFAULT_AREA * walls.height - walls.protrusion / 2,
+        cases["base_width"],
     )
     friction = cases["base_friction_ratio"] * walls.phi
     factors = safety_factors(walls, strips, width, cases["wall_unit_weight"], friction)

@@ -18,6 +18,9 @@ _NODES = 48
 _FINE = 257
 #: The lowest zone is followed until exp(-20) of its height is left.
 _DECAY = 20.0
+#: Tension can hide between nodes, so it is looked for in a zone whose least pressure is below this share of
+#: its greatest.
+_NEAR_TENSION = 0.02
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,7 @@ class WallPressure:
         loads = np.array([force, force * (1 - self.depth)])
         totals = _apply(_grid().integral[-1:], loads)[..., 0].sum(axis=1)
         tension = np.zeros((2, *self.pressure.shape[:2]))
-        # A dip below zero can hide between nodes, but not from a zone that stays well above it.
-        suspect = self.pressure.min(axis=-1) < 0.02 * self.pressure.max(axis=-1)
+        suspect = self.pressure.min(axis=-1) < _NEAR_TENSION * self.pressure.max(axis=-1)
         tension[:, suspect] = _where_negative(self.pressure[suspect], loads[:, suspect])
         return np.array([totals, tension.sum(axis=1)])
 

@@ -20,7 +20,9 @@ from earthpress.parameters import Output, Parameter
 _STUDIED = {"aspect_ratio": (3, 6), "cohesion_ratio": (0, 0.08), "phi": (5, 45), "mu": (0.2, 1)}
 _MOST_SLENDER = 50
 #: A clipped thrust below this is round-off.
-_NOTHING = 1e-9
+_ROUND_OFF = 1e-9
+#: Tension is mentioned once it changes the thrust by this share.
+_NOTABLE_TENSION = 0.01
 
 
 class Narrow(Solver):
@@ -72,8 +74,8 @@ class Narrow(Solver):
             "K_total": total,
             "zs": moment / np.where(total > 0, total, np.nan),
             "moment": moment,
-            "K_clipped": np.where(clipped > _NOTHING, clipped, 0.0),
-            "zs_clipped": clipped_moment / np.where(clipped > _NOTHING, clipped, np.nan),
+            "K_clipped": np.where(clipped > _ROUND_OFF, clipped, 0.0),
+            "zs_clipped": clipped_moment / np.where(clipped > _ROUND_OFF, clipped, np.nan),
             "h_upper": upper,
             "h_middle": 1 - upper - lower,
             "h_lower": lower,
@@ -113,8 +115,8 @@ def _warn(cases: Cases, total: np.ndarray, clipped: np.ndarray) -> None:
             "the upper zone, so the result is an extrapolation.",
         )
     cases.warn(
-        clipped - total > 0.01 * np.abs(total),
+        clipped - total > _NOTABLE_TENSION * np.abs(total),
         "Part of the wall is in tension, which K_total counts as relief. K_clipped leaves it out.",
     )
     cases.warn(total <= 0, "The net thrust is not positive, so zs is undefined.")
-    cases.warn(clipped <= _NOTHING, "The whole wall is in tension, so zs_clipped is undefined.")
+    cases.warn(clipped <= _ROUND_OFF, "The whole wall is in tension, so zs_clipped is undefined.")

@@ -17,6 +17,10 @@ Soil = tuple[float, float, float, float, float, float]
 _MOST_STEPS = 200_000
 #: The largest change of θ or ψ between the recorded points of a path.
 _RECORDED_STEP = 0.002
+#: The squared distance from the fixed point on the Rankine zone's edge at which a path has arrived there.
+_AT_FIXED_POINT = 1e-12
+#: Below this ln χ the stress has vanished, so the path began with too little.
+_VANISHED = -25.0
 
 
 @compiled
@@ -124,12 +128,12 @@ def shoot(soil: Soil, y: State, tolerance: float, path: np.ndarray) -> tuple[flo
             count += 1
         theta, log_chi, psi = y
         chi = math.exp(log_chi)
-        from_rest = chi * ((psi - mu) ** 2 + ((chi - math.cos(theta - f) / c) / (2 * chi * s)) ** 2)
-        if arrived or from_rest < 1e-12:
+        distance = chi * ((psi - mu) ** 2 + ((chi - math.cos(theta - f) / c) / (2 * chi * s)) ** 2)
+        if arrived or distance < _AT_FIXED_POINT:
             return _residual(soil, y), count
         if psi >= math.pi - mu:
             return math.copysign(abs(_residual(soil, y)) + 1e-14, s), count
-        if log_chi < -25:
+        if log_chi < _VANISHED:
             return -abs(_residual(soil, y)), count
         h *= min(5.0, 0.9 * (tolerance / max(error, 1e-300)) ** 0.2)
         k1 = _rates(soil, *y)

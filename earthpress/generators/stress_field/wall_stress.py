@@ -9,11 +9,17 @@ from earthpress.generators.stress_field.boundaries import Boundaries
 
 #: The error allowed in one step of the march. It leaves K within about 1e-8.
 TOLERANCE = 1e-10
-#: How far ψ starts inside its range, whose ends are rest points of the march. Near delta = -phi all paths
-#: leave one such point, and only a wider margin tells them apart; the field is then off by about that much.
+#: How far ψ starts inside its range [rad], whose ends are fixed points of the differential equations. Near
+#: delta = -phi every path starts at the same fixed point, and only a wider margin separates them. The field
+#: then has an error of about that margin.
 _MARGINS = (1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
 _PATH_TOLERANCE = 1e-13
 _MOST_POINTS = 50_000
+#: A path has joined the Rankine zone if their hoop stresses differ by less than this. A larger residual at
+#: the root means that the root finder stopped at a jump.
+_JOINED = 1e-6
+#: A path starts on the fixed point if ψ [rad] and χ (relative) are this near it: the widest margin above.
+_ON_FIXED_POINT = _MARGINS[-1]
 _NO_FIELD = (
     "No self-similar stress field joins this wall to this ground. That can happen with negative wall "
     "friction on a leaning wall or in an earthquake, and under a deep overhang. Use fela instead."
@@ -28,10 +34,10 @@ def wall_stress(boundaries: Boundaries, tolerance: float = TOLERANCE) -> float:
             float(boundaries.rankine_chi(wall)), boundaries.rankine_direction - wall
         )
     log_chi, _, residual = _find_start(boundaries, tolerance, _MARGINS[0])
-    if not abs(residual) <= max(1e-6, 1000 * tolerance):
-        if not _is_saturated(boundaries, log_chi):
+    if not abs(residual) <= max(_JOINED, 1000 * tolerance):
+        if not _starts_on_fixed_point(boundaries, log_chi):
             raise SolverError(_NO_FIELD)
-        # The residual is a step here even if no field exists, and K is safe only if one does.
+        # The residual jumps here even if no field exists, so trace the field: this raises if there is none.
         path_from_wall(boundaries)
     return boundaries.hoop_stress(math.exp(log_chi), boundaries.wall_psi)
 
@@ -47,7 +53,7 @@ def path_from_wall(boundaries: Boundaries) -> np.ndarray:
             continue
         path[0] = start = boundaries.wall, log_chi, psi
         residual, count = shoot(boundaries.soil, start, _PATH_TOLERANCE, path[1:])
-        if abs(residual) <= max(1e-6, margin):
+        if abs(residual) <= max(_JOINED, margin):
             return path[: count + 1].copy()
     raise SolverError(_NO_FIELD)
 
@@ -65,9 +71,9 @@ def _find_start(boundaries: Boundaries, tolerance: float, margin: float) -> tupl
     return log_chi, psi, residual
 
 
-def _is_saturated(boundaries: Boundaries, log_chi: float) -> bool:
-    """Whether the path starts on the rest point at delta = -phi. The residual is a step there, K exact."""
+def _starts_on_fixed_point(boundaries: Boundaries, log_chi: float) -> bool:
+    """Whether this is the limit delta = -phi, where the residual jumps across zero but K is exact."""
     f = boundaries.friction
-    at_rest = math.cos(boundaries.wall + f) / math.cos(f)
-    near_edge = math.pi - boundaries.mu - boundaries.wall_psi < 1e-3
-    return near_edge and abs(math.exp(log_chi) - at_rest) < 1e-3 * at_rest
+    fixed_chi = math.cos(boundaries.wall + f) / math.cos(f)
+    near_edge = math.pi - boundaries.mu - boundaries.wall_psi < _ON_FIXED_POINT
+    return near_edge and abs(math.exp(log_chi) - fixed_chi) < _ON_FIXED_POINT * fixed_chi

@@ -30,7 +30,26 @@ def check_view(solver_name: str, view: str) -> None:
 
 
 def draw(solution: Solution, view: str = "wall") -> "Figure":
-    """Draw a solution. The view ``wall`` shows the wall, the ground, the failure surface and the pressure."""
+    """Draw a solved case.
+
+    Parameters
+    ----------
+    solution : Solution
+        The result of solving one case.
+    view : str, default "wall"
+        ``"wall"`` shows the wall, the ground, the failure surface and the pressure. ``stress-field`` also has
+        ``"field"``, and limit analysis has ``"mesh"``, ``"mechanism"`` and ``"stresses"``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Save it with its ``savefig``.
+
+    Raises
+    ------
+    InputError
+        If the solver has no such view.
+    """
     check_view(solution.solver, view)
     module, function = _views_of(solution.solver)[view]
     return getattr(importlib.import_module(f"earthpress.reports.drawings.{module}"), function)(solution)
