@@ -8,10 +8,30 @@ from earthpress.status import FAILED, INVALID, OK
 
 
 class Cases:
-    """Input columns of equal length. One bad row never stops the others.
+    """A batch of input rows. One bad row never stops the others, and a row keeps its first error.
 
-    ``reject``, ``fail`` and ``warn`` take a mask and a ``str.format`` template, which is filled for each
-    marked row from its inputs and from any extra arrays passed by keyword. A row keeps its first error.
+    Parameters
+    ----------
+    columns : dict of str to ndarray
+        One column for each input. ``cases["phi"]`` returns one.
+    size : int
+        The number of rows.
+
+    Attributes
+    ----------
+    ok : ndarray of bool
+        True for each row without an error.
+    errors : dict of int to (str, str)
+        The status and message of each row that has an error.
+    warnings : dict of int to list of str
+        The warnings of each row that has any.
+
+    Examples
+    --------
+    >>> cases = Cases({"phi": np.array([30.0, 70.0])}, 2)
+    >>> cases.reject(cases["phi"] > 60, "phi = {phi:g} is too large.")
+    >>> cases.message_column().tolist()
+    ['', 'phi = 70 is too large.']
     """
 
     def __init__(self, columns: dict[str, np.ndarray], size: int) -> None:
@@ -27,38 +47,98 @@ class Cases:
         return self.columns[name]
 
     def row(self, index: int) -> dict[str, Any]:
-        """Return one row's inputs as plain Python values."""
+        """Return one row's inputs as a dict of plain Python values.
+
+        Parameters
+        ----------
+        index : int
+            The row's position.
+        """
         return {name: column.item(index) for name, column in self.columns.items()}
 
     def take(self, indices: np.ndarray) -> "Cases":
-        """Return the rows at ``indices`` as a new batch with no messages."""
+        """Return some of the rows as a new batch with no messages.
+
+        Parameters
+        ----------
+        indices : ndarray of int
+            The rows' positions.
+        """
         return Cases({name: column[indices] for name, column in self.columns.items()}, len(indices))
 
     def absorb(self, part: "Cases", indices: np.ndarray) -> None:
-        """Take over the errors and warnings of a batch made by ``take(indices)``."""
+        """Take over the errors and warnings of a batch made by ``take``.
+
+        Parameters
+        ----------
+        part : Cases
+            That batch.
+        indices : ndarray of int
+            The positions that were given to ``take``.
+        """
         for index, messages in part.warnings.items():
             self.warnings.setdefault(int(indices[index]), []).extend(messages)
         for index, (status, message) in part.errors.items():
             self.mark(int(indices[index]), status, message)
 
     def mark(self, index: int, status: str, message: str) -> None:
-        """Mark one row ``invalid`` or ``failed`` with a finished message."""
+        """Give one row an error, unless it has one already.
+
+        Parameters
+        ----------
+        index : int
+            The row's position.
+        status : {"invalid", "failed"}
+            Whether the row is outside the method's domain, or the method found no answer.
+        message : str
+            The finished message.
+        """
         if self.ok[index]:
             self.ok[index] = False
             self.errors[index] = (status, message)
 
     def reject(self, mask: np.ndarray, template: str, **extra: np.ndarray) -> None:
-        """Mark rows that lie outside the method's domain."""
+        """Mark rows that lie outside the method's domain as ``invalid``.
+
+        Parameters
+        ----------
+        mask : ndarray of bool
+            True for each such row.
+        template : str
+            The message, as a ``str.format`` template that is filled from the row's inputs.
+        **extra : ndarray
+            Further columns for the template.
+        """
         for index, message in self._messages(mask, template, extra):
             self.mark(index, INVALID, message)
 
     def fail(self, mask: np.ndarray, template: str, **extra: np.ndarray) -> None:
-        """Mark valid rows for which the method found no answer."""
+        """Mark valid rows for which the method found no answer as ``failed``.
+
+        Parameters
+        ----------
+        mask : ndarray of bool
+            True for each such row.
+        template : str
+            The message, as a ``str.format`` template that is filled from the row's inputs.
+        **extra : ndarray
+            Further columns for the template.
+        """
         for index, message in self._messages(mask, template, extra):
             self.mark(index, FAILED, message)
 
     def warn(self, mask: np.ndarray, template: str, **extra: np.ndarray) -> None:
-        """Attach a reservation to rows that keep their answer."""
+        """Attach a reservation to rows that keep their answer.
+
+        Parameters
+        ----------
+        mask : ndarray of bool
+            True for each such row.
+        template : str
+            The message, as a ``str.format`` template that is filled from the row's inputs.
+        **extra : ndarray
+            Further columns for the template.
+        """
         for index, message in self._messages(mask, template, extra):
             self.warnings.setdefault(index, []).append(message)
 
@@ -77,6 +157,7 @@ class Cases:
         ]
 
     def status_column(self) -> np.ndarray:
+        """Return ``ok``, ``invalid`` or ``failed`` for each row."""
         column = np.full(len(self), OK, dtype=object)
         for index, (status, _) in self.errors.items():
             column[index] = status
