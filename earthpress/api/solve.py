@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from earthpress.errors import EarthpressWarning
 from earthpress.generators import Solver, get_solver
+from earthpress.status import OK, STATUS
 
 if TYPE_CHECKING:
     from earthpress.datasets.tables.reading import TableSource
@@ -60,7 +61,7 @@ def solve(solver: str | Solver, table: TableSource | None = None, /, **inputs: A
     from earthpress.datasets import read_table, solve_table
 
     frame = solve_table(solver, read_table(table) if isinstance(table, str | os.PathLike) else table, inputs)
-    if bad := int((frame["status"] != "ok").sum()):
+    if bad := int((frame[STATUS] != OK).sum()):
         message = f"{bad} of {len(frame)} rows have no answer; see the columns status and message."
         warnings.warn(message, EarthpressWarning, stacklevel=2)
     return frame

@@ -11,9 +11,10 @@ import numpy as np
 
 from earthpress import expressions
 from earthpress.errors import InputError, SolverError, unknown_name
-from earthpress.generators.cases import FAILED, INVALID, Cases
+from earthpress.generators.cases import Cases
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.parameters import Output, Parameter, Value, as_cells, common_length, describe_cell
+from earthpress.status import FAILED, INVALID, MESSAGE, STATUS
 
 #: An input and its stand-in agree if they differ by no more than a table's rounding to seven digits.
 _SAME_RELATIVE, _SAME_ABSOLUTE = 1e-6, 1e-9
@@ -235,7 +236,7 @@ class Solver(ABC):
             for name, column in self._checked_outputs(valid, self.compute(valid)).items():
                 results[name][indices[valid.ok]] = column[valid.ok]
             cases.absorb(valid, indices)
-        return results | {"status": cases.status_column(), "message": cases.message_column()}
+        return results | {STATUS: cases.status_column(), MESSAGE: cases.message_column()}
 
     def _answer(self, cases: Cases) -> Answer:
         outputs = {name: column[0] for name, column in self.compute(cases).items()}

@@ -9,7 +9,7 @@ import numpy as np
 
 from earthpress.errors import SolverError
 from earthpress.generators import common_inputs as common
-from earthpress.generators.cases import FAILED, Cases
+from earthpress.generators.cases import Cases
 from earthpress.generators.hunchback import approximate, closed_form
 from earthpress.generators.hunchback.slices import SlicedWall, solve_slices
 from earthpress.generators.hunchback.strips import Profile, Strips, resultants, safety_factors
@@ -17,6 +17,7 @@ from earthpress.generators.hunchback.walls import WATER_UNIT_WEIGHT, Walls
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.generators.solver import Solver
 from earthpress.parameters import Output, Parameter
+from earthpress.status import FAILED
 
 #: Tension is mentioned once it cancels this share of the compressive thrust.
 NOTABLE_TENSION = 0.05

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from earthpress.generators import common_inputs as common
-from earthpress.generators.cases import INVALID, Cases
+from earthpress.generators.cases import Cases
 from earthpress.generators.narrow.pressure import WallPressure
 from earthpress.generators.narrow.profile import Profile
 from earthpress.generators.narrow.zones import Zones, upper_zone_fit
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.generators.solver import Solver
 from earthpress.parameters import Output, Parameter
+from earthpress.status import INVALID
 
 #: The ranges of the source's study. Its limit analyses gave the upper zone's height there.
 _STUDIED = {"aspect_ratio": (3, 6), "cohesion_ratio": (0, 0.08), "phi": (5, 45), "mu": (0.2, 1)}
