@@ -85,7 +85,7 @@ def million_rows() -> Iterator[Figure]:
     for name, seconds in (
         ("intervals", intervals),
         ("range check: limits and one condition", best_time(lambda: model.in_range(x))),
-        ("range check: distance to the training rows", best_time(lambda: trained.coverage.covers(x))),
+        ("range check: distance to the training rows", best_time(lambda: trained.neighbourhood.contains(x))),
         ("predict: a frame in and out, with all but the distance", best_time(lambda: model.predict(frame))),
     ):
         yield Figure(name, seconds * 1e9 / ROWS, "ns a row")

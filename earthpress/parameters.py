@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from earthpress.errors import InputError
+from earthpress.formatting import show_value as show_value
 
 Value = float | str | bool
 
@@ -216,15 +217,6 @@ def require_count(name: str, value: Any, least: int = 1) -> None:
     """Raise ``InputError`` unless a setting is a whole number of at least ``least``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
         raise InputError(f"{name} = {value!r} is not valid; give a whole number of at least {least}.")
-
-
-def show_value(value: Any, digits: int = 6) -> str:
-    """Return a number, word or switch as users read it."""
-    if value is None:
-        return "undefined"
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    return value if isinstance(value, str) else f"{value + 0.0:.{digits}g}"  # adding 0.0 turns -0 into 0
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -10,6 +10,7 @@ BASE = {
     "errors",
     "expressions",
     "files",
+    "formatting",
     "assignments",
     "headings",
     "lazy",

@@ -18,7 +18,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 import streamlit as st
 
+from earthpress import formatting
 from earthpress.app.messages import collected_warnings, explain
+from earthpress.formatting import as_typed as as_typed
 from earthpress.parameters import with_unit
 
 if TYPE_CHECKING:
@@ -100,16 +102,7 @@ def preview(frame: pd.DataFrame) -> None:
 
 
 def number(value: Any, digits: int = 5) -> str:
-    if value is None or value != value:
-        return "undefined"
-    return f"{value + 0.0:.{digits}g}" if isinstance(value, float) else as_typed(value)
-
-
-def as_typed(value: Any) -> str:
-    """Return a value as one would type it, with every digit."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+    return formatting.show_value(value, digits)
 
 
 def png(draw: Callable[[], "Figure"], dpi: int = 170) -> bytes:

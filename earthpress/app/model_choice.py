@@ -7,10 +7,10 @@ from functools import cache
 import streamlit as st
 
 from earthpress.app import display, limits
-from earthpress.app.training_results import SPLIT_WORDS, error_floors
 from earthpress.app.uploads import uploaded
 from earthpress.app.workspace import Trained, Upload, workspace
 from earthpress.models.model_file import read_model
+from earthpress.models.stated_errors import error_sentences
 from earthpress.models.surrogate import Surrogate
 from earthpress.studies.predictors import bundled_model_names, load_bundled
 
@@ -98,14 +98,5 @@ def _describe(model: Surrogate) -> None:
     record = model.record
     about = record.study.get("description")
     sentences = [f"{about}." if about else f"From {record.source or 'an unknown source'}."]
-    if split := record.honest_split:
-        for target, errors in record.errors[split].items():
-            figures = [
-                f"{words} {display.number(errors[metric], 3)} %"
-                for metric, words in (("mape", "mean"), ("max_rel_error", "worst"))
-                if errors.get(metric) is not None
-            ]
-            if figures:
-                sentences.append(f"Error of {target} {SPLIT_WORDS[split]}: {', '.join(figures)}.")
-    display.note(" ".join([*sentences, *error_floors(model)]))
+    display.note(" ".join([*sentences, *error_sentences(model)]))
     display.warn(record.notes)

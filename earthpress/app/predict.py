@@ -102,11 +102,8 @@ def _predict_table(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> N
 
 
 def _show_limits(model: Surrogate) -> None:
-    for condition in model.conditions:
-        display.note(f"Valid only where {condition.name}.")
-    if model.fixed:
-        held = ", ".join(f"{name} = {display.number(value)}" for name, value in model.fixed.items())
-        display.note(f"Trained only for {held}.")
+    for sentence in model.valid_range.sentences():
+        display.note(sentence)
 
 
 def _show_downloads(chosen: Chosen) -> None:

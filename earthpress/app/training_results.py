@@ -8,8 +8,9 @@ from earthpress import reports
 from earthpress.app import display
 from earthpress.app.fields import KEPT, key_for, side_by_side
 from earthpress.app.workspace import Trained, workspace
+from earthpress.formatting import r_squared
 from earthpress.models.record import SPLIT_WORDS as QUOTED_SPLITS
-from earthpress.models.surrogate import Surrogate
+from earthpress.models.stated_errors import floor_sentences, tolerance_sentence
 
 SPLIT_WORDS = QUOTED_SPLITS | {"train": "on the training rows"}
 _METRICS = {"r2": "R²", "rmse": "RMSE", "mape": "Mean error [%]", "max_rel_error": "Worst error [%]"}
@@ -20,10 +21,7 @@ def show_trained(trained: Trained) -> None:
     record = result.best.record
     display.notice("success", f"Best model: {result.best_name}, from {record.source}. {record.choice}")
     if (outcome := record.refinement) and outcome["met"]:
-        display.note(
-            f"The tolerance of {outcome['tolerance']:g} % is met: {outcome['achieved']:.2g} % on fresh "
-            f"points, after {outcome['solves']:,} solves."
-        )
+        display.note(tolerance_sentence(outcome))
     display.warn([*result.notes, *trained.warnings])
     splits = [split for split in SPLIT_WORDS if split in record.errors]
     split = st.radio(
@@ -36,7 +34,7 @@ def show_trained(trained: Trained) -> None:
     ]
     display.table(["Model", "Target", *_METRICS.values()], rows)
     counts = ", ".join(f"{count:,} {name}" for name, count in record.row_counts.items())
-    display.note(" ".join([f"Rows: {counts}.", *error_floors(result.best)]))
+    display.note(" ".join([f"Rows: {counts}.", *floor_sentences(result.best)]))
     with st.container(horizontal=True, vertical_alignment="center"):
         if trained.study is not None and trained.study.is_edited:
             display.download("Study file", trained.study.text, trained.study.argument, "get_trained_study")
@@ -46,16 +44,8 @@ def show_trained(trained: Trained) -> None:
     _show_figures(trained)
 
 
-def error_floors(model: Surrogate) -> list[str]:
-    return [
-        f"Errors of {target.name} in % are taken against at least {target.error_scale:g}."
-        for target in model.targets
-        if target.error_scale
-    ]
-
-
 def _figure(metric: str, value: float | None) -> str:
-    return f"{value:.6f}" if metric == "r2" and value is not None else display.number(value, 3)
+    return r_squared(value) if metric == "r2" and value is not None else display.number(value, 3)
 
 
 def _show_figures(trained: Trained) -> None:

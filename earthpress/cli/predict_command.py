@@ -15,9 +15,9 @@ from earthpress.cli.table_options import (
 )
 from earthpress.cli.text import align
 from earthpress.errors import InputError
-from earthpress.models.record import SPLIT_WORDS
+from earthpress.formatting import interval, to_error
+from earthpress.models.stated_errors import error_sentences
 from earthpress.models.surrogate import Surrogate
-from earthpress.parameters import show_value
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,38 +54,16 @@ def execute(arguments: argparse.Namespace) -> None:
 def _readable(model: Surrogate, result: dict[str, Any]) -> str:
     rows = [["result", "value", "unit", "95 % interval", "meaning"]]
     for target in model.targets:
-        name = target.name
-        interval = (
-            f"{result[f'{name}_low']:.5g} to {result[f'{name}_high']:.5g}" if f"{name}_low" in result else ""
-        )
-        rows.append([name, f"{result[name]:.6g}", target.unit, interval, target.meaning])
+        low, high = (result.get(f"{target.name}_{end}") for end in ("low", "high"))
+        error, ends = (None, "") if low is None or high is None else ((high - low) / 2, interval(low, high))
+        rows.append([target.name, to_error(result[target.name], error), target.unit, ends, target.meaning])
     inside = "yes" if result["in_range"] else "NO: do not rely on this result"
-    return f"{align(rows)}\n\nin_range: {inside}\n{_errors(model)}".rstrip()
+    return "\n".join([align(rows), "", f"in_range: {inside}", *error_sentences(model)])
 
 
 def _description(model: Surrogate) -> str:
     rows = [["input", "range", "unit", "meaning"]]
     rows += [[c.name, c.valid_values, c.unit, c.meaning] for c in model.inputs]
     lines = [f"{model.name}, from {model.record.source or 'an unknown source'}", "", align(rows), ""]
-    lines += [f"Valid only where {condition.name}." for condition in model.conditions]
-    if model.fixed:
-        lines.append(
-            f"Trained for {', '.join(f'{name} = {show_value(v)}' for name, v in model.fixed.items())}."
-        )
-    return "\n".join([*lines, _errors(model), "Give each input as name=value, or a table with --input."])
-
-
-def _errors(model: Surrogate) -> str:
-    split = model.record.honest_split
-    lines = []
-    for target in model.targets if split else ():
-        measured = model.record.errors[str(split)].get(target.name, {})
-        labels = {"mape": "mean", "max_rel_error": "worst"}
-        figures = [
-            f"{label} {measured[key]:.2g} %" for key, label in labels.items() if measured.get(key) is not None
-        ]
-        floor = (
-            f" (of the value, or of {target.error_scale:g} if that is larger)" if target.error_scale else ""
-        )
-        lines.append(f"Error of {target.name} {SPLIT_WORDS[str(split)]}: {', '.join(figures)}{floor}.")
-    return "\n".join(lines)
+    lines += [*model.valid_range.sentences(), *error_sentences(model)]
+    return "\n".join([*lines, "Give each input as name=value, or a table with --input."])

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from earthpress.cli.text import align
+from earthpress.formatting import number, r_squared
 from earthpress.models.record import SPLIT_WORDS
+from earthpress.models.stated_errors import floor_sentences, tolerance_sentence
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,16 +29,10 @@ def print_summary(result: TrainingResult) -> None:
     if split != "test":
         errors["test R²"] = comparison.loc[comparison["split"] == "test", "r2"].to_numpy()
     _print_table(f"Errors {SPLIT_WORDS[split]}", errors, ["model", "target"], ["test R²"])
-    for target in result.best.targets:
-        if target.error_scale:
-            print(f"  Errors in % of {target.name} are of the value, or of {target.error_scale:g} if larger.")
-    if outcome := record.refinement:
-        measure = "worst error" if outcome["percentile"] == 100 else f"{outcome['percentile']:g}th percentile"
-        print(
-            f"\nTolerance {outcome['tolerance']:g} %: {'met' if outcome['met'] else 'MISSED'}, "
-            f"with a {measure} of {outcome['achieved']:.2g} % on fresh points after {outcome['solves']} "
-            "solves."
-        )
+    for sentence in floor_sentences(result.best):
+        print(f"  {sentence}")
+    if record.refinement:
+        print(f"\n{tolerance_sentence(record.refinement)}")
     tables = result.tables
     for name, title, key in (
         ("algorithms", "Training algorithms", "algorithm"),
@@ -67,13 +63,7 @@ def _print_table(title: str, frame: pd.DataFrame, keys: list[str], extras: Seque
 def _number(name: str, value: Any) -> str:
     if value is None or value != value:
         return "-"
-    return (
-        str(value)
-        if isinstance(value, int)
-        else f"{value:.6f}"
-        if name in ("r2", "test R²")
-        else f"{value:.3g}"
-    )
+    return r_squared(value) if name in ("r2", "test R²") else number(value)
 
 
 def _print_files(files: Sequence[Path]) -> None:

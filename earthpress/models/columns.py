@@ -6,9 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress import expressions
+from earthpress.formatting import show_value
+from earthpress.models import transform
 from earthpress.parameters import read_numbers
 
 SPLITS = ("train", "test", "fresh")
+#: The share of its range by which an input may pass a limit: enough for the rounding in a conversion.
+LIMIT_SLACK = 1e-9
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Input:
 
     @property
     def valid_values(self) -> str:
-        return " or ".join(self.choices) or f"{self.low:g} to {self.high:g}"
+        return " or ".join(self.choices) or f"{show_value(self.low)} to {show_value(self.high)}"
 
     def read(self, cells: np.ndarray) -> np.ndarray:
         """Return cells as numbers, NaN where they are not valid. A choice may be its word or its code."""
@@ -54,8 +58,13 @@ class Input:
     @property
     def limits(self) -> tuple[float, float]:
         """The range, widened just enough that rounding in a conversion is not flagged."""
-        slack = 1e-9 * (self.high - self.low)
+        slack = LIMIT_SLACK * (self.high - self.low)
         return self.low - slack, self.high + slack
+
+    def allows(self, numbers: np.ndarray) -> np.ndarray:
+        """Return a mask of the numbers that are within the limits."""
+        low, high = self.limits
+        return (low <= numbers) & (numbers <= high)
 
 
 @dataclass(frozen=True)
@@ -98,10 +107,7 @@ class Target:
 
     def to_raw(self, learnt: np.ndarray) -> np.ndarray:
         """Undo the transform."""
-        if not self.log:
-            return learnt
-        with np.errstate(over="ignore"):
-            return np.exp(learnt)
+        return transform.to_raw(learnt, self.log)
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,7 +59,7 @@ def model_bytes(model: Surrogate) -> bytes:
     """Return the content of a model file. The same model always gives the same bytes."""
     groups = {
         "form": model.form.arrays(),
-        "coverage": model.coverage.arrays() if model.coverage is not None else {},
+        "coverage": model.neighbourhood.arrays() if model.neighbourhood is not None else {},
         "rows": vars(model.rows) if model.rows is not None else {},
     }
     arrays = {

@@ -15,7 +15,7 @@ class Neighbourhood(Form):
     A point x is placed at ``(x - offset) @ transform``, where the anchors are stored too.
     """
 
-    kind: ClassVar[str] = "coverage"
+    kind: ClassVar[str] = "neighbourhood"
     shapes: ClassVar[dict[str, str]] = {"offset": "d", "transform": "dm", "anchors": "nm", "radius": "k"}
 
     offset: np.ndarray
@@ -23,7 +23,7 @@ class Neighbourhood(Form):
     anchors: np.ndarray
     radius: np.ndarray
 
-    def covers(self, inputs: np.ndarray) -> np.ndarray:
+    def contains(self, inputs: np.ndarray) -> np.ndarray:
         return self.evaluate(inputs)[:, 0] <= 1
 
     @property

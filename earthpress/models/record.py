@@ -10,6 +10,8 @@ Errors = dict[str, dict[str, dict[str, float | None]]]
 
 #: The splits whose errors can be quoted, the most independent first.
 SPLIT_WORDS = {"fresh": "on fresh solver points", "cv": "in cross-validation", "test": "on the test rows"}
+#: A model whose R² on unseen rows is below this explains less than half of the variation, and says so.
+POOR_R2 = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,5 @@ class ModelRecord:
     def poorly_fitted(self) -> dict[str, float]:
         """The quoted R² of each target for which it is below one half."""
         errors = self.errors.get(self.honest_split or "", {})
-        return {
-            name: r2 for name, values in errors.items() if (r2 := values.get("r2")) is not None and r2 < 0.5
-        }
+        quoted = {name: values.get("r2") for name, values in errors.items()}
+        return {name: r2 for name, r2 in quoted.items() if r2 is not None and r2 < POOR_R2}

@@ -13,11 +13,13 @@ import numpy as np
 from earthpress import expressions
 from earthpress.errors import InputError, OutOfRangeWarning
 from earthpress.files import PathLike
+from earthpress.models import transform
 from earthpress.models.columns import Formula, Input, Rows, Target
 from earthpress.models.forms import Form
 from earthpress.models.neighbourhood import Neighbourhood
 from earthpress.models.prediction import predict_case, predict_columns
 from earthpress.models.record import ModelRecord
+from earthpress.models.valid_range import ValidRange
 from earthpress.parameters import RATIO_FORMULAS, Value
 
 if TYPE_CHECKING:
@@ -26,11 +28,43 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surrogate:
-    """What is saved, loaded, explained and exported.
+    """A fitted model with its inputs, targets, valid range, intervals and measured errors.
 
-    The form's features are the raw ``inputs`` followed by the ``derived`` ones, each of which may read
-    the inputs and the derived inputs before it. A case is in range when every input is within its
-    ``limits``, every condition is >= 0, ``coverage`` (if any) covers it, and it agrees with ``fixed``.
+    It is what is saved, loaded, explained and exported. Get one from ``earthpress.load`` or from the result
+    of ``earthpress.train``; building one by hand is for models that were fitted elsewhere.
+
+    Parameters
+    ----------
+    name : str
+        A short name, such as "bayesian-5".
+    inputs : tuple of Input
+        The raw inputs, each with its unit and limits.
+    targets : tuple of Target
+        The predicted quantities, each with its transform and interval.
+    form : Form
+        The fitted function. Its features are the inputs followed by the derived inputs.
+    derived : tuple of Formula, default=()
+        Derived inputs. Each may read the inputs and the derived inputs before it.
+    conditions : tuple of Formula, default=()
+        Formulas of the inputs that are >= 0 in the valid range. Each one's name says so in words.
+    coverage : Neighbourhood, optional
+        The test that a case lies near the training rows, also available as ``neighbourhood``. It has nothing
+        to do with the metric ``coverage``, which is the share of values inside an interval.
+    fixed : mapping of str to value, optional
+        Quantities that had one value throughout training, such as a solver's defaults.
+    conversions : tuple of Formula, default=()
+        Ways to compute an input that was not given from quantities that were.
+    record : ModelRecord, optional
+        Where the model comes from, and its measured errors.
+    rows : Rows, optional
+        The data, or a sample of it (compare ``record.row_counts``), for reports and retraining.
+
+    Examples
+    --------
+    >>> import earthpress
+    >>> model = earthpress.load("passive")
+    >>> model.predict(phi=[30, 35], delta=0, beta=0)["K_normal"].round(1).tolist()
+    [3.0, 3.7]
     """
 
     name: str
@@ -38,15 +72,11 @@ class Surrogate:
     targets: tuple[Target, ...]
     form: Form
     derived: tuple[Formula, ...] = ()
-    #: Formulas of the raw inputs; each one's name says in words what it requires.
     conditions: tuple[Formula, ...] = ()
     coverage: Neighbourhood | None = None
-    #: Quantities that had one value throughout training, such as a solver's defaults.
     fixed: Mapping[str, Value] = field(default_factory=dict)
-    #: Ways to compute an input that was not given from quantities that were.
     conversions: tuple[Formula, ...] = ()
     record: ModelRecord = field(default_factory=ModelRecord)
-    #: The data, or a sample of it (compare ``record.row_counts``), for reports and retraining.
     rows: Rows | None = None
 
     def __post_init__(self) -> None:
@@ -55,8 +85,8 @@ class Surrogate:
             raise ValueError("inputs, derived inputs and targets need distinct names")
         if (self.form.size("d"), self.form.size("k")) != (len(self.feature_names), len(self.targets)):
             raise ValueError("the weights do not fit the inputs and targets")
-        if self.coverage is not None and self.coverage.size("d") != len(self.inputs):
-            raise ValueError("the coverage does not fit the inputs")
+        if self.neighbourhood is not None and self.neighbourhood.size("d") != len(self.inputs):
+            raise ValueError("the neighbourhood does not fit the inputs")
         widths = (len(self.inputs), len(self.targets))
         if self.rows is not None and (self.rows.inputs.shape[1], self.rows.targets.shape[1]) != widths:
             raise ValueError("the stored rows do not fit the inputs and targets")
@@ -69,15 +99,28 @@ class Surrogate:
         return f"<Surrogate {self.name}: {', '.join(self.input_names)} -> {', '.join(self.target_names)}>"
 
     @property
+    def neighbourhood(self) -> Neighbourhood | None:
+        """The test that a case lies near the training rows, if the model has one."""
+        return self.coverage
+
+    @property
+    def valid_range(self) -> ValidRange:
+        """The cases for which the stated errors and intervals hold."""
+        return ValidRange(self.inputs, self.conditions, self.neighbourhood, self.fixed)
+
+    @property
     def input_names(self) -> list[str]:
+        """The names of the inputs, in the order that arrays of cases have."""
         return [column.name for column in self.inputs]
 
     @property
     def feature_names(self) -> list[str]:
+        """The names of the inputs, then those of the derived inputs."""
         return [*self.input_names, *(formula.name for formula in self.derived)]
 
     @property
     def target_names(self) -> list[str]:
+        """The names of the targets, in the order that arrays of results have."""
         return [target.name for target in self.targets]
 
     @property
@@ -105,11 +148,29 @@ class Surrogate:
         return dict.fromkeys(self.accepted_names, "") | {c.name: c.unit for c in columns}
 
     def predict(self, cases: Any = None, /, **values: Any) -> pd.DataFrame:
-        """Return a frame of the inputs, each target, ``<target>_low``, ``<target>_high`` and ``in_range``.
+        """Predict any number of cases, with their intervals and range flags.
 
-        ``cases`` is a frame, a mapping of columns, a list of mappings, or an array whose columns are in the
-        order of ``inputs``; or give keywords. Rows out of range are flagged, with an ``OutOfRangeWarning``.
-        A row that cannot be evaluated raises ``InputError``.
+        Parameters
+        ----------
+        cases : DataFrame, mapping of columns, list of mappings or array, optional
+            The cases. An array's columns are in the order of ``input_names``.
+        **values
+            Further columns, or single values that all cases share.
+
+        Returns
+        -------
+        DataFrame
+            The inputs, each target, ``<target>_low``, ``<target>_high`` and ``in_range``.
+
+        Raises
+        ------
+        InputError
+            If an input is missing or unknown, or a row cannot be evaluated.
+
+        Warns
+        -----
+        OutOfRangeWarning
+            If any case is out of range.
         """
         import pandas as pd
 
@@ -132,26 +193,51 @@ class Surrogate:
         )
 
     def predict_one(self, /, **values: Any) -> dict[str, Any]:
-        """Predict one case as ``predict`` does, but return a plain dict and need numpy alone."""
+        """Predict one case as ``predict`` does, with numpy alone.
+
+        Parameters
+        ----------
+        **values
+            A value for each input.
+
+        Returns
+        -------
+        dict
+            The columns of ``predict``, as plain values.
+        """
         result, warning = predict_case(self, values)
         if warning:
             warnings.warn(warning, OutOfRangeWarning, stacklevel=2)
         return result
 
     def evaluate(self, inputs: np.ndarray) -> np.ndarray:
-        """Map an (n, inputs) array to (n, targets) at full speed.
+        """Return the targets at full speed, without intervals or checks.
 
-        Nothing is checked: where a derived input is undefined, the result is NaN.
+        Parameters
+        ----------
+        inputs : array of shape (n, inputs)
+            One case in each row, in the order of ``input_names``.
+
+        Returns
+        -------
+        ndarray of shape (n, targets)
+            NaN where a derived input is undefined.
         """
-        outputs = self.evaluate_learnt(inputs)
-        with np.errstate(over="ignore"):
-            for column, target in zip(outputs.T, self.targets, strict=True):
-                if target.log:
-                    np.exp(column, out=column)
-        return outputs
+        return transform.to_raw(self.evaluate_learnt(inputs), [t.log for t in self.targets], in_place=True)
 
     def evaluate_learnt(self, inputs: np.ndarray) -> np.ndarray:
-        """Like ``evaluate``, but before the target transform is undone."""
+        """Like ``evaluate``, but before the targets' transform is undone.
+
+        Parameters
+        ----------
+        inputs : array of shape (n, inputs)
+            One case in each row, in the order of ``input_names``.
+
+        Returns
+        -------
+        ndarray of shape (n, targets)
+            The form's outputs: for a target learnt as a logarithm, that logarithm.
+        """
         features = with_derived(self._as_array(inputs), self.input_names, self.derived)
         with np.errstate(all="ignore"):
             outputs = self.form.evaluate(features)
@@ -160,21 +246,27 @@ class Surrogate:
         return outputs
 
     def in_range(self, inputs: np.ndarray) -> np.ndarray:
-        """Return a mask of the rows of an (n, inputs) array that the surrogate can be trusted on."""
-        inputs = self._as_array(inputs)
-        inside = np.ones(len(inputs), dtype=bool)
-        for column, declared in zip(inputs.T, self.inputs, strict=True):
-            low, high = declared.limits
-            inside &= (low <= column) & (column <= high)
-        columns = dict(zip(self.input_names, inputs.T, strict=True))
-        for condition in self.conditions:
-            inside &= expressions.evaluate(condition.tree, columns) >= 0
-        if self.coverage is not None:
-            inside[inside] = self.coverage.covers(inputs[inside])
-        return inside
+        """Say which cases the stated errors and intervals hold for.
+
+        Parameters
+        ----------
+        inputs : array of shape (n, inputs)
+            One case in each row, in the order of ``input_names``.
+
+        Returns
+        -------
+        ndarray of bool, of shape (n,)
+        """
+        return self.valid_range.contains(self._as_array(inputs))
 
     def example_case(self) -> dict[str, float]:
-        """Return a case in range in few digits: the middle of the ranges, or else a real row near it."""
+        """Return a case in range in few digits: the middle of the ranges, or else a real row near it.
+
+        Returns
+        -------
+        dict of str to float
+            A value for each input.
+        """
         low, high = np.array([(column.low, column.high) for column in self.inputs]).T
         # RandomState, unlike Generator, promises the same numbers in every release of numpy.
         cases = self.at_fractions(np.random.RandomState(0).random_sample((200, len(low))))
@@ -183,25 +275,60 @@ class Surrogate:
             rows = self.rows.inputs[:2000]
             nearest = np.square((rows - middle) / np.where(high > low, high - low, 1)).sum(axis=1).argsort()
             cases = np.vstack([rows[nearest[:50]], cases])
-        if self.coverage is None:  # in a table the middle may be no real case: an input can be a switch
+        if self.neighbourhood is None:  # in a table the middle may be no real case
             cases = np.vstack([middle, cases])
         cases = np.vstack([[[float(f"{value:.3g}") for value in row] for row in cases], cases])
         usable = self.in_range(cases) & np.isfinite(self.evaluate(cases)).all(axis=1)
         return dict(zip(self.input_names, cases[usable.argmax()].tolist(), strict=True))
 
     def at_fractions(self, unit: np.ndarray) -> np.ndarray:
-        """Map points of the unit cube to the box of the inputs' ranges."""
+        """Map points of the unit cube to the box of the inputs' ranges.
+
+        Parameters
+        ----------
+        unit : array of shape (n, inputs)
+            Fractions from 0 to 1.
+
+        Returns
+        -------
+        ndarray of shape (n, inputs)
+            Cases, in which each input takes only values that it can have.
+        """
         low, high = np.array([(column.low, column.high) for column in self.inputs]).T
         return np.where([bool(c.choices) for c in self.inputs], np.round(unit), low + unit * (high - low))
 
     def save(self, path: PathLike) -> Path:
-        """Write a model file."""
+        """Write a model file, which ``earthpress.load`` reads.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write, usually with the suffix ``.epm``.
+
+        Returns
+        -------
+        Path
+            The file written.
+        """
         from earthpress.models.model_file import write_model
 
         return write_model(self, path)
 
     def export(self, to: str, path: PathLike) -> Path:
-        """Write the surrogate in another format, such as "python" or "text"."""
+        """Write the model as code, a workbook or equations.
+
+        Parameters
+        ----------
+        to : str
+            A key of ``earthpress.models.export.FORMATS``, such as "python" or "excel".
+        path : str or Path
+            The file to write.
+
+        Returns
+        -------
+        Path
+            The file written.
+        """
         from earthpress.models.export import export
 
         return export(self, to, path)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from earthpress.datasets import Table
 from earthpress.errors import InputError
-from earthpress.expressions import evaluate
 from earthpress.models.columns import Rows
 from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate
@@ -79,11 +78,10 @@ def _new_rows(old: Surrogate, table: Table, drop_missing: bool) -> tuple[Rows, T
 
 def _inherited(old: Surrogate, new: Rows) -> dict[str, object]:
     """A limit of validity stays unless new rows lie beyond it."""
-    columns = dict(zip(old.input_names, new.inputs.T, strict=True))
     return {
         "derived": {formula.name: formula.text for formula in old.derived},
         "error_scale": {target.name: target.error_scale for target in old.targets if target.error_scale},
-        "valid_where": {c.name: c.text for c in old.conditions if (evaluate(c.tree, columns) >= 0).all()},
+        "valid_where": {c.name: c.text for c in old.conditions if old.valid_range.meets(c, new.inputs).all()},
     }
 
 

@@ -8,6 +8,7 @@ from earthpress import expressions
 from earthpress.errors import InputError, unknown_name
 from earthpress.models.columns import Formula, Rows
 from earthpress.models.surrogate import with_derived
+from earthpress.models.valid_range import ValidRange
 from earthpress.training import splits
 from earthpress.training.data import LARGEST_VALUE, TrainingData
 from earthpress.training.settings import TrainingSettings
@@ -47,11 +48,7 @@ class SplitData:
 
     def allows(self, inputs: np.ndarray) -> np.ndarray:
         """Return a mask of the rows within the declared limits of validity."""
-        columns = {column.name: values for column, values in zip(self.data.inputs, inputs.T, strict=True)}
-        allowed = np.ones(len(inputs), dtype=bool)
-        for condition in self.conditions:
-            allowed &= expressions.evaluate(condition.tree, columns) >= 0
-        return allowed
+        return ValidRange(self.data.inputs, self.conditions).meets_conditions(inputs)
 
     @property
     def may_log(self) -> tuple[bool, ...]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from earthpress.errors import EarthpressWarning
+from earthpress.models import transform
 from earthpress.models.forms import Form
 from earthpress.training import intervals, splits
 from earthpress.training.catalogue import FAMILIES, Options, RequestedModel, Shape, network_weights
@@ -37,11 +38,10 @@ class Hyperparameters:
         return replace(self, options={**self.options, **changes})
 
     def to_learnt(self, targets: np.ndarray) -> np.ndarray:
-        return np.log(targets, out=targets.copy(), where=np.array(self.logs))
+        return transform.to_learnt(targets, self.logs)
 
     def to_raw(self, learnt: np.ndarray) -> np.ndarray:
-        with np.errstate(over="ignore"):
-            return np.exp(learnt, out=learnt.copy(), where=np.array(self.logs))
+        return transform.to_raw(learnt, self.logs)
 
     def fit(self, features: np.ndarray, targets: np.ndarray, seed: int, start: Form | None = None) -> Any:
         """Return the fitted estimator, with its warnings kept in ``warnings_`` instead of shown."""

@@ -20,7 +20,7 @@ def test_one_case_prints_the_value_its_interval_and_its_error(cli):
     assert result["K_normal"] == pytest.approx(exact, rel=0.005)
     text = cli("predict", *CASE).out
     assert all(
-        part in text for part in (f"{result['K_normal']:.6g}", "95 % interval", "in_range: yes", "worst")
+        part in text for part in (f" {result['K_normal']:.4f} ", "95 % interval", "in_range: yes", "worst")
     )
 
 

@@ -49,7 +49,7 @@ def test_every_export_carries_units_range_error_and_origin(to):
         "512 fresh solver points",
         "0.0123 %",
         "worst 0.567 %",
-        "0.125)",
+        "or of 0.125",
         "study wall",
         "coulomb version 7",
     ]

@@ -87,7 +87,7 @@ def test_the_same_model_gives_the_same_bytes(page, tmp_path):
 
 def test_a_model_without_rows_or_errors_says_so_and_is_still_explained():
     words = words_of(reports.report_html(replace(published_network(), name="no rows")))
-    assert "carries no error measured" in words
+    assert "No error has been measured" in words
     assert "cases drawn evenly from the valid range" in words
     assert "36.6 (1)" in words
     assert "Predicted against actual" not in words
@@ -106,7 +106,7 @@ def test_reservations_are_not_hidden():
     model = with_record(model, errors=errors, refinement=refinement, best="gp", notes=["Mind the gap."])
     assert "not the model that was chosen; gp is. Mind the gap." in section_words(summary.which_model, model)
     words = section_words(summary.how_wrong, model)
-    assert "0.5 % on the worst error was not met: it is 0.9 %" in words
+    assert "Tolerance 0.5 %: MISSED. The worst error is 0.9 %" in words
     assert "less than half of the variation of y" in words
     assert "Among the train rows, y is off by up to 41 %" in words
     failed = with_record(model, failed_rows=[{"reason": "rare", "count": 2}, {"reason": "<b>", "count": 7}])

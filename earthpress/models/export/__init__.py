@@ -27,7 +27,21 @@ _ALL = (*_SMOOTH, forms.TreeEnsemble.kind)
 
 @dataclass(frozen=True)
 class Format:
-    """One export format. ``kinds`` are the forms it can hold, and ``extra`` the extra it needs, if any."""
+    """One export format, as listed in ``FORMATS``.
+
+    Parameters
+    ----------
+    suffix : str
+        The usual suffix of its files.
+    label : str
+        Its name in words.
+    kinds : tuple of str
+        The kinds of form that it can hold.
+    is_text : bool, default=True
+        Whether its files are text.
+    extra : str, default=""
+        The extra of earthpress that it needs, if any.
+    """
 
     suffix: str
     label: str
@@ -37,6 +51,7 @@ class Format:
 
     @property
     def is_installed(self) -> bool:
+        """Whether the library that writes this format can be imported."""
         return not self.extra or importlib.util.find_spec(self.extra) is not None
 
 
@@ -54,14 +69,37 @@ FORMATS = {
 
 
 def formats_for(model: Surrogate) -> list[str]:
-    """Return the formats that can hold this model, whether or not their extra is installed."""
+    """Return the formats that can hold this model, whether or not their extra is installed.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model.
+
+    Returns
+    -------
+    list of str
+        Keys of ``FORMATS``.
+    """
     return [name for name, entry in FORMATS.items() if model.form.kind in entry.kinds]
 
 
 def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM) -> bytes:
     """Return the content of an export; text is UTF-8. The same model always gives the same bytes.
 
-    ``stem`` is the file's name without its suffix. Only MATLAB uses it, as the function's name.
+    Parameters
+    ----------
+    model : Surrogate
+        The model.
+    to : str
+        A key of ``FORMATS``, such as "python" or "excel".
+    stem : str, default="predictor"
+        The file's name without its suffix. Only MATLAB uses it, as the function's name.
+
+    Returns
+    -------
+    bytes
+        What ``export`` would write.
     """
     if to not in FORMATS:
         raise unknown_name("format", to, FORMATS)
@@ -75,12 +113,40 @@ def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM) -> bytes:
 
 
 def export(model: Surrogate, to: str, path: PathLike) -> Path:
-    """Write the model to ``path`` in one of the ``FORMATS``."""
+    """Write the model to ``path`` in one of the ``FORMATS``.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model.
+    to : str
+        A key of ``FORMATS``, such as "python" or "excel".
+    path : str or Path
+        The file to write.
+
+    Returns
+    -------
+    Path
+        The file written.
+    """
     return write_file(path, export_bytes(model, to, Path(path).stem))
 
 
 def export_all(model: Surrogate, folder: PathLike) -> list[Path]:
-    """Write ``predictor.*`` in every format that can hold the model and whose extra is installed."""
+    """Write ``predictor.*`` in every format that can hold the model and whose extra is installed.
+
+    Parameters
+    ----------
+    model : Surrogate
+        The model.
+    folder : str or Path
+        The folder to write into.
+
+    Returns
+    -------
+    list of Path
+        The files written.
+    """
     paths = {name: Path(folder) / f"{DEFAULT_STEM}{entry.suffix}" for name, entry in FORMATS.items()}
     written = [export(model, to, paths[to]) for to in formats_for(model) if FORMATS[to].is_installed]
     if stale := [path.name for path in paths.values() if path not in written and path.exists()]:

@@ -5,30 +5,17 @@ import unicodedata
 
 from earthpress.models.columns import Input, Target
 from earthpress.models.export.program import Program
+from earthpress.models.stated_errors import error_sentences
 from earthpress.models.surrogate import Surrogate
+from earthpress.models.valid_range import NEAR_ROWS
 from earthpress.parameters import with_unit
 
 INPUTS = "Inputs, with their valid range"
 RESULTS = "Results"
 DERIVED = "Derived inputs, which the export computes"
-OUTSIDE = "This case is outside the model's training range"
-NO_GUARANTEE = "The stated errors and intervals do not hold there."
 UNDEFINED = "The model has no finite value for this case. Check the inputs against the valid range."
-_COVERAGE_LEFT_OUT = "These equations leave that test out; the code exports and the workbook make it."
+_DISTANCE_LEFT_OUT = "These equations leave that test out; the code exports and the workbook make it."
 
-_SPLITS = {
-    "fresh": "fresh solver points, which took no part in fitting or choosing the model",
-    "cv": "rows left out in cross-validation",
-    "test": "test rows, which took no part in fitting",
-}
-_METRICS = {
-    "mape": "mean relative error {:.3g} %",
-    "p95_rel_error": "95th percentile {:.3g} %",
-    "max_rel_error": "worst {:.3g} %",
-    "rmse": "RMSE {:.3g}",
-    "r2": "R² {:.8g}",
-    "coverage": "{:.3g} % of rows within the interval",
-}
 _ASCII = {"°": "deg", "²": "^2", "³": "^3", "−": "-", "–": "-", "×": "x", "·": ".", "≤": "<=", "≥": ">="}
 
 
@@ -80,17 +67,15 @@ def column_sections(program: Program, first: int | None = None) -> dict[str, lis
     return {key: [f"{n}. {line}" for n, line in enumerate(lines, first)] for key, lines in listed.items()}
 
 
-def record_sections(model: Surrogate, *, tests_coverage: bool = True) -> dict[str, list[str]]:
+def record_sections(model: Surrogate, *, tests_distance: bool = True) -> dict[str, list[str]]:
     """Say where else the model is valid, how wrong it is and where it comes from."""
     validity = [f"{condition.name}; that is, {condition.text} >= 0" for condition in model.conditions]
-    if model.coverage is not None:
-        left_out = "" if tests_coverage else f" {_COVERAGE_LEFT_OUT}"
-        validity.append(f"the combination of inputs lies near a training row.{left_out}")
+    if model.neighbourhood is not None:
+        left_out = "" if tests_distance else f" {_DISTANCE_LEFT_OUT}"
+        validity.append(f"{NEAR_ROWS}.{left_out}")
     sections = {
         "Valid only where": validity,
-        "Held fixed in training, so valid only for": [
-            f"{name} = {v}" for name, v in sorted(model.fixed.items())
-        ],
+        "Held fixed in training, so valid only for": sorted(model.valid_range.fixed_values().values()),
         DERIVED: [f"{f.name} = {f.text}" for f in model.derived],
         "To get an input from other quantities": [f"{f.name} = {f.text}" for f in model.all_conversions],
         "Measured error": _errors(model),
@@ -101,12 +86,12 @@ def record_sections(model: Surrogate, *, tests_coverage: bool = True) -> dict[st
 
 
 def header(
-    program: Program, usage: str, first: int | None = None, *, tests_coverage: bool = True
+    program: Program, usage: str, first: int | None = None, *, tests_distance: bool = True
 ) -> list[str]:
     """Return all of it as short, printable lines. Each printer still guards its own comment syntax."""
     model = program.model
     lines = [*textwrap.wrap(one_line(title(model)), 100), "", *usage.splitlines()]
-    sections = column_sections(program, first) | record_sections(model, tests_coverage=tests_coverage)
+    sections = column_sections(program, first) | record_sections(model, tests_distance=tests_distance)
     for heading, entries in sections.items():
         lines += ["", f"{heading}:"]
         for entry in entries:
@@ -125,25 +110,8 @@ def _joined(start: str, meaning: str) -> str:
 
 
 def _errors(model: Surrogate) -> list[str]:
-    split = model.record.honest_split
-    if split is None:
-        lines = ["No error has been measured on rows that the model had not seen."]
-    else:
-        count = model.record.row_counts.get(split)
-        lines = [f"On {f'{count} ' if count else ''}{_SPLITS[split]}:"]
-    for target in model.targets:
-        measured = model.record.errors.get(split or "", {}).get(target.name, {})
-        figures = [
-            text.format(measured[key]) for key, text in _METRICS.items() if measured.get(key) is not None
-        ]
-        if figures:
-            lines.append(f"{target.name}: {', '.join(figures)}.")
-        if figures and target.error_scale:
-            floor = f"max(|{target.name}|, {target.error_scale:.3g})"
-            lines.append(f"{target.name} comes near zero, so its relative errors are taken against {floor}.")
-        if target.half_width is None:
-            lines.append(f"{target.name} has no interval.")
-    return lines
+    without = [f"{target.name} has no interval." for target in model.targets if target.half_width is None]
+    return [*error_sentences(model, in_full=True), *without]
 
 
 def _origin(model: Surrogate) -> list[str]:

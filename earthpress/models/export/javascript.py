@@ -5,6 +5,7 @@ import re
 from string import Template
 from typing import Any, ClassVar
 
+from earthpress.models import valid_range
 from earthpress.models.columns import Input
 from earthpress.models.export import about
 from earthpress.models.export.notation import Code, listed, nested_literal
@@ -145,6 +146,6 @@ def render(program: Program, stem: str) -> str:
         ),
         definitions="\n".join(code.helpers(_HELPERS) + tables),
         undefined=about.UNDEFINED,
-        outside=about.OUTSIDE,
-        no_guarantee=about.NO_GUARANTEE,
+        outside=valid_range.OUTSIDE,
+        no_guarantee=valid_range.NO_GUARANTEE,
     )

@@ -97,7 +97,7 @@ class _Latex(Equations):
 
 def render(program: Program, stem: str) -> str:
     model, equations, body = program.model, _Latex(program), []
-    sections = about.column_sections(program) | about.record_sections(model, tests_coverage=False)
+    sections = about.column_sections(program) | about.record_sections(model, tests_distance=False)
     symbols = [f"$x_{{{n + 1}}}$: " for n in range(len(model.feature_names))]
     labels = {
         about.INPUTS: symbols,

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from earthpress.errors import InputError
+from earthpress.models import valid_range
 from earthpress.models.export import about
 from earthpress.models.export.notation import Code, number_lines
 from earthpress.models.export.program import Program
@@ -143,7 +144,7 @@ def render(program: Program, stem: str) -> str:
         "checks": "\n".join(f"    inside = inside & {code.passes(check)};" for check in program.checks),
         "helpers": "".join(code.helpers(_HELPERS)),
         "undefined": about.UNDEFINED,
-        "no_guarantee": about.NO_GUARANTEE,
+        "no_guarantee": valid_range.NO_GUARANTEE,
     }
     called = re.findall(r"(\w{2,})\((?!:)|@(\w+)", _FILE.substitute(pieces, stem="", header="", tables=""))
     taken = {*_KEYWORDS.split(), "Inf", "NaN", *(word for pair in called for word in pair)}

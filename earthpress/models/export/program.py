@@ -14,7 +14,7 @@ import numpy as np
 
 from earthpress import expressions
 from earthpress.errors import InputError
-from earthpress.models import forms
+from earthpress.models import forms, valid_range
 from earthpress.models.export.terms import (
     Axis,
     Call,
@@ -223,25 +223,24 @@ def _describe_results(model: Surrogate) -> tuple[list[Result], list[Step]]:
 
 def _describe_range(model: Surrogate) -> tuple[Tables, list[Step], list[Check]]:
     checks = [
-        Check(item("x", i), *column.limits, f"{column.name} is outside {column.low:g} to {column.high:g}")
+        Check(item("x", i), *column.limits, valid_range.beyond_limits(column))
         for i, column in enumerate(model.inputs)
     ]
     steps = []
     for index, condition in enumerate(model.conditions):
         steps.append(Step(item("margin", index), _from_formula(condition.tree, model)))
-        checks.append(Check(steps[-1].target, 0.0, None, f"it is valid only where {condition.name}"))
-    if (coverage := model.coverage) is None:
+        checks.append(Check(steps[-1].target, 0.0, None, valid_range.unmet(condition)))
+    if (near := model.neighbourhood) is None:
         return {}, steps, checks
-    i, m, n = Axis("i", coverage.size("d")), Axis("m", coverage.size("m")), Axis("n", coverage.size("n"))
+    i, m, n = Axis("i", near.size("d")), Axis("m", near.size("m")), Axis("n", near.size("n"))
     place = Reduce("+", i, item("anchor_axes", m, i) * (item("x", i) - item("anchor_offset", i)))
     nearest = Reduce("min", n, Reduce("+", m, _square(item("anchors", n, m) - item("place", m))))
     steps += [Step(item("place", m), place), Step(item("distance", 0), call("sqrt", nearest))]
-    reason = "no training row is near this combination of inputs"
-    checks.append(Check(steps[-1].target, None, float(coverage.radius[0]), reason))
+    checks.append(Check(steps[-1].target, None, float(near.radius[0]), valid_range.FAR_FROM_ROWS))
     tables = {
-        "anchor_offset": coverage.offset,
-        "anchor_axes": coverage.transform.T,
-        "anchors": coverage.anchors,
+        "anchor_offset": near.offset,
+        "anchor_axes": near.transform.T,
+        "anchors": near.anchors,
     }
     return tables, steps, checks
 

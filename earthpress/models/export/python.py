@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from earthpress.models import valid_range
 from earthpress.models.export import about
 from earthpress.models.export.notation import ATOM, Code, listed, nested_literal, number_lines
 from earthpress.models.export.program import Program
@@ -187,6 +188,6 @@ def render(program: Program, stem: str) -> str:
         ),
         definitions="\n\n\n".join([*helpers, tables]),
         undefined=about.UNDEFINED,
-        outside=about.OUTSIDE,
-        no_guarantee=about.NO_GUARANTEE,
+        outside=valid_range.OUTSIDE,
+        no_guarantee=valid_range.NO_GUARANTEE,
     )

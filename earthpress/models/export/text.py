@@ -45,7 +45,7 @@ def _wrapped(equation: str) -> list[str]:
 
 
 def render(program: Program, stem: str) -> str:
-    lines = [*about.header(program, USAGE, tests_coverage=False), "", "Equations", "========="]
+    lines = [*about.header(program, USAGE, tests_distance=False), "", "Equations", "========="]
     for caption, equations in _Text(program).blocks():
         lines += ["", f"{caption}:"]
         for left, right in equations:

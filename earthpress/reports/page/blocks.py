@@ -1,14 +1,15 @@
 """What a report is made of. Every string here is plain text; only the template writes markup."""
 
-import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from numbers import Integral, Real
 from typing import Any, ClassVar
 
 import pandas as pd
 from matplotlib.figure import Figure
+
+from earthpress.formatting import number as number
+from earthpress.formatting import r_squared as r_squared
 
 #: Longer text in a table wraps.
 _LONGEST_WORD = 24
@@ -106,26 +107,9 @@ class Section:
     blocks: list[Block]
 
 
-def number(value: Any, digits: int = 3) -> str:
-    """Write a number to a few significant digits, keeping all before the point. Text is unchanged."""
-    if isinstance(value, bool) or not isinstance(value, Real):
-        return str(value)
-    if isinstance(value, Integral):
-        return f"{int(value):,}"
-    size = abs(float(value))
-    return f"{float(value):,.0f}" if 10**digits - 0.5 <= size < 1e9 else f"{float(value) + 0.0:.{digits}g}"
-
-
 def precise(value: Any) -> str:
     """Write a limit or a statistic, with enough digits to be typed back in."""
     return number(value, 6)
-
-
-def r_squared(value: float) -> str:
-    """Write R² with two digits of its distance from 1, so that a good fit does not round to a perfect one."""
-    if not 0 <= value < 1:
-        return number(value)
-    return f"{value:.{min(12, max(3, 1 - math.floor(math.log10(1 - value))))}f}"
 
 
 def listed(words: list[str], most: int = 8) -> str:

@@ -141,7 +141,7 @@ def _sobol(subject: Subject, importance: Importance, ties: Ties) -> list[Block]:
             "total."
         )
     blocks: list[Block] = [Heading("Sobol indices"), Text(text)]
-    if subject.model.coverage is not None:
+    if subject.model.neighbourhood is not None:
         thin = (
             "The rows do not fill the valid range evenly, so these indices give much weight to combinations "
             "on which the data is thin. Where they differ from permutation, prefer permutation."

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from earthpress.models import stated_errors
 from earthpress.models.columns import Target
 from earthpress.models.forms import TanhNetwork, TreeEnsemble
 from earthpress.models.surrogate import Surrogate
-from earthpress.parameters import show_value
 from earthpress.reports.charts.sources import source_of
 from earthpress.reports.page.blocks import (
     Block,
@@ -25,11 +25,6 @@ from earthpress.reports.page.subject import Subject
 from earthpress.reports.plots.accuracy import GIVEN
 from earthpress.reports.plots.panel import unit_of
 
-_EVIDENCE = {
-    "fresh": "new solver points that took no part in fitting or choosing the model",
-    "cv": "all rows by cross-validation, each predicted by a fit that had not seen it",
-    "test": "test rows that took no part in fitting the model",
-}
 _KINDS = {
     "linear": "A linear model",
     "gaussian-kernel": "A Gaussian process",
@@ -61,14 +56,13 @@ def how_wrong(subject: Subject) -> Section:
     model, record = subject.model, subject.model.record
     blocks: list[Block] = []
     if split := record.honest_split:
-        count = record.row_counts.get(split)
-        caption = f"Measured on {f'{count:,} ' if count else ''}{_EVIDENCE[split]}."
-        blocks.append(_headline("errors", model, record.errors[split], caption))
+        quoted = {name: stated_errors.quoted_errors(record, name) for name in model.target_names}
+        blocks.append(_headline("errors", model, quoted, stated_errors.evidence_sentence(record)))
         if poor := subject.poorly_fitted:
             text = f"The model explains less than half of the variation of {listed(poor)} in unseen rows."
             blocks.append(Text(text, is_caution=True))
     else:
-        blocks.append(Text("This model carries no error measured on rows it had not seen.", is_caution=True))
+        blocks.append(Text(stated_errors.NOT_MEASURED, is_caution=True))
     blocks += _given_rows(subject)
     if record.refinement:
         blocks.append(_refinement(record.refinement))
@@ -78,12 +72,7 @@ def how_wrong(subject: Subject) -> Section:
             f"These errors are against {reference}; any error in {reference} itself comes on top.",
             "The worst error is the largest seen on those rows, not a bound.",
             *_worse_elsewhere(model),
-            *(
-                f"{t.name} comes near zero, so its relative errors divide by at least {number(t.error_scale)}"
-                f"{' ' + t.unit if t.unit else ''}."
-                for t in model.targets
-                if t.error_scale
-            ),
+            *stated_errors.floor_sentences(model),
         ]
         blocks.append(Text(" ".join(remarks)))
     return Section("How wrong it can be", blocks)
@@ -103,11 +92,9 @@ def where_valid(subject: Subject) -> Section:
         limits["Only where"] = "; ".join(condition.name for condition in model.conditions)
     if model.fixed:
         declared = source_of(model).inputs
-        limits["Only for"] = ", ".join(
-            f"{name} = {show_value(value)} {declared[name].unit}".strip()
-            for name, value in model.fixed.items()
-        )
-    if model.coverage is not None:
+        units = {name: parameter.unit for name, parameter in declared.items()}
+        limits["Only for"] = ", ".join(model.valid_range.fixed_values(units).values())
+    if model.neighbourhood is not None:
         limits["Only near the data"] = "A combination far from every training row is out of range too."
     if limits:
         blocks.append(Terms(limits))
@@ -198,12 +185,4 @@ def _given_rows(subject: Subject) -> list[Block]:
 
 
 def _refinement(refinement: dict[str, Any]) -> Text:
-    percentile = refinement.get("percentile", 100)
-    held = "the worst error" if percentile >= 100 else f"the error of {number(percentile)} % of the points"
-    met = bool(refinement.get("met"))
-    return Text(
-        f"The tolerance of {number(refinement.get('tolerance'))} % on {held} was "
-        f"{'met' if met else 'not met'}: it is {number(refinement.get('achieved'))} % after "
-        f"{number(refinement.get('solves'))} solver calls.",
-        is_caution=not met,
-    )
+    return Text(stated_errors.tolerance_sentence(refinement), is_caution=not refinement.get("met"))

@@ -26,6 +26,8 @@ def _nanoseconds_a_row(model: Surrogate) -> float:
     else:
         cost = 0.5 * weights
     range_check = (
-        0 if model.coverage is None else model.coverage.size("n") + 0.05 * model.coverage.anchors.size
+        0
+        if model.neighbourhood is None
+        else model.neighbourhood.size("n") + 0.05 * model.neighbourhood.anchors.size
     )
     return cost + range_check + 30 * len(model.feature_names)

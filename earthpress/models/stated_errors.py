@@ -1,0 +1,91 @@
+"""What is said of a model's errors, in the same words in the terminal, the report, exports and web page."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from earthpress.formatting import number, percent, r_squared
+from earthpress.models.columns import Target
+from earthpress.models.record import SPLIT_WORDS, ModelRecord
+from earthpress.models.surrogate import Surrogate
+
+NOT_MEASURED = "No error has been measured on rows that the model had not seen."
+
+_EVIDENCE = {
+    "fresh": "fresh solver points, which took no part in fitting or choosing the model",
+    "cv": "rows left out in cross-validation, each predicted by a fit that had not seen it",
+    "test": "test rows, which took no part in fitting the model",
+}
+_FIGURES: dict[str, tuple[str, Callable[[float, int], str]]] = {
+    "mape": ("mean {}", percent),
+    "p95_rel_error": ("95th percentile {}", percent),
+    "max_rel_error": ("worst {}", percent),
+    "rmse": ("RMSE {}", number),
+    "r2": ("R² {}", lambda value, _: r_squared(value)),
+    "coverage": ("{} of rows within the interval", percent),
+}
+_BRIEF = ("mape", "max_rel_error")
+
+
+def quoted_errors(record: ModelRecord, target: str) -> dict[str, float | None]:
+    """Return the metrics to quote for a target: those of the most independent split.
+
+    Where the valid range has been searched, the worst error is the larger of the sampled and searched ones.
+    """
+    quoted = dict(record.errors.get(record.honest_split or "", {}).get(target, {}))
+    if (searched := _searched_worst(record, target)) is not None:
+        quoted["max_rel_error"] = max(searched, quoted.get("max_rel_error") or 0)
+    return quoted
+
+
+def _searched_worst(record: ModelRecord, target: str) -> float | None:
+    return record.errors.get("searched", {}).get(target, {}).get("max_rel_error")
+
+
+def error_sentences(model: Surrogate, *, in_full: bool = False) -> list[str]:
+    """Return a sentence for each target, with its mean and worst error or, ``in_full``, all its metrics."""
+    record = model.record
+    if (split := record.honest_split) is None:
+        return [NOT_MEASURED]
+    sentences = [evidence_sentence(record)] if in_full else []
+    for target in model.targets:
+        quoted = quoted_errors(record, target.name)
+        figures = {
+            key: words.format(write(value, 3 if in_full else 2))
+            for key, (words, write) in _FIGURES.items()
+            if (in_full or key in _BRIEF) and (value := quoted.get(key)) is not None
+        }
+        searched = ""
+        if _searched_worst(record, target.name) is not None:
+            searched = f"; {figures.pop('max_rel_error')} in a search of the valid range"
+        if figures:
+            listed = ", ".join(figures.values())
+            sentences.append(f"Error of {target.name} {SPLIT_WORDS[split]}: {listed}{searched}.")
+    return [*sentences, *floor_sentences(model)]
+
+
+def evidence_sentence(record: ModelRecord) -> str:
+    """Say which rows the quoted errors were measured on."""
+    if (split := record.honest_split) is None:
+        return NOT_MEASURED
+    count = record.row_counts.get(split)
+    return f"Measured on {f'{number(count)} ' if count else ''}{_EVIDENCE[split]}."
+
+
+def floor_sentences(model: Surrogate) -> list[str]:
+    """Say what the errors in % divide by, for each target whose own value will not do."""
+    return [_floor_sentence(target) for target in model.targets if target.error_scale]
+
+
+def _floor_sentence(target: Target) -> str:
+    floor = f"{number(target.error_scale)} {target.unit}".rstrip()
+    return f"{target.name} comes near zero, so its errors in % are of the value, or of {floor} if larger."
+
+
+def tolerance_sentence(outcome: Mapping[str, Any]) -> str:
+    """Say whether a refinement (``ModelRecord.refinement``) met its tolerance."""
+    percentile = outcome.get("percentile", 100)
+    held = "worst error" if percentile >= 100 else f"{number(percentile)}th percentile of the error"
+    return (
+        f"Tolerance {percent(outcome.get('tolerance'), 3)}: {'met' if outcome.get('met') else 'MISSED'}. "
+        f"The {held} is {percent(outcome.get('achieved'), 3)} after {number(outcome.get('solves'))} solves."
+    )
