@@ -59,6 +59,10 @@ class Parameter:
         Whether the number must be whole.
     optional : bool, default False
         Whether a number without a default may be left out. The solver then sees NaN.
+    symbol : str, default ""
+        Its symbol in figures and formulas, such as ``"K_a"`` or ``"δ/φ"``. What follows ``_`` is a subscript.
+    label : str, default ""
+        Its plain name, such as ``"friction angle"``.
 
     Examples
     --------
@@ -77,6 +81,8 @@ class Parameter:
     choices: tuple[str, ...] = ()
     integer: bool = False
     optional: bool = False
+    symbol: str = ""
+    label: str = ""
 
     @property
     def is_switch(self) -> bool:
@@ -163,6 +169,10 @@ class Output:
     may_be_undefined : bool, default False
         Whether the solver may leave it empty (NaN) where it has no meaning, with a warning that says why.
         Any other result that is not finite fails its row.
+    symbol : str, default ""
+        Its symbol in figures and formulas, such as ``"K_a"`` or ``"δ/φ"``. What follows ``_`` is a subscript.
+    label : str, default ""
+        Its plain name, such as ``"friction angle"``.
     """
 
     name: str
@@ -170,6 +180,8 @@ class Output:
     unit: str = ""
     is_text: bool = False
     may_be_undefined: bool = False
+    symbol: str = ""
+    label: str = ""
 
 
 def as_cells(column: Any) -> np.ndarray:

@@ -18,6 +18,7 @@ BASE = {
     "parameters",
     "published",
     "status",
+    "symbols",
     "table",
     "version",
     "workers",
