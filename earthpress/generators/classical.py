@@ -101,12 +101,16 @@ class Coulomb(Solver):
 
     def compute(self, cases: Cases) -> Mapping[str, np.ndarray]:
         problem = WallProblem.of(cases.columns)
-        lengths = np.cos(problem.wall_friction) * np.cos(problem.wall - problem.slope)
         _warn_where_unsafe(cases, problem)
-        return problem.coefficients(lengths * _wedge_factor(problem) ** 2)
+        return problem.coefficients(wedge_stress(problem))
 
     def sketch(self, solution: Solution) -> Sketch:
         return wall_sketch(solution, _slip_plane(WallProblem.of(solution.inputs)))
+
+
+def wedge_stress(problem: WallProblem) -> np.ndarray:
+    """Return Coulomb's normal stress on the wall over (body force × distance along it)."""
+    return np.cos(problem.wall_friction) * np.cos(problem.wall - problem.slope) * _wedge_factor(problem) ** 2
 
 
 def _wedge_factor(problem: WallProblem) -> np.ndarray:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from earthpress.generators.hunchback.strips import Profile, Strips, slip_surface
-from earthpress.generators.hunchback.walls import WATER_UNIT_WEIGHT, Walls, coulomb_face
+from earthpress.generators.hunchback.walls import Walls, coulomb_face
+from earthpress.generators.pore_water import WATER_UNIT_WEIGHT
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 _PANELS_AT_ONCE = 256  # keeps the temporaries in cache

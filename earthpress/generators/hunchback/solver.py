@@ -13,7 +13,8 @@ from earthpress.generators.cases import Cases
 from earthpress.generators.hunchback import approximate, closed_form
 from earthpress.generators.hunchback.slices import SlicedWall, solve_slices
 from earthpress.generators.hunchback.strips import Profile, Strips, resultants, safety_factors
-from earthpress.generators.hunchback.walls import WATER_UNIT_WEIGHT, Walls
+from earthpress.generators.hunchback.walls import Walls
+from earthpress.generators.pore_water import WATER_UNIT_WEIGHT, most_evaporation
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.generators.solver import Solver
 from earthpress.parameters import Output, Parameter
@@ -122,11 +123,11 @@ class Hunchback(Solver):
             (water > 0) & (cases["unit_weight"] <= WATER_UNIT_WEIGHT),
             f"unit_weight = {{unit_weight:g}} would float; give the total weight, > {WATER_UNIT_WEIGHT}.",
         )
-        most_evaporation = 1 / np.expm1(WATER_UNIT_WEIGHT * cases["alpha_a"] * (height - water))
+        most_flow = most_evaporation(height - water, cases["alpha_a"])
         cases.reject(
-            (flow > 0) & (flow >= most_evaporation),
+            (flow > 0) & (flow >= most_flow),
             "flow_ratio = {flow_ratio:g} evaporates more than the soil can feed; keep it below {limit:.3g}.",
-            limit=most_evaporation,
+            limit=most_flow,
         )
         shear = (cases["k"] > 0) | cases["optimise_k"]
         cases.reject(

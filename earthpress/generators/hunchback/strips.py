@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthpress.generators.hunchback.walls import WATER_UNIT_WEIGHT, Walls
+from earthpress.generators.hunchback.walls import Walls
+from earthpress.generators.pore_water import WATER_UNIT_WEIGHT
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-WATER_UNIT_WEIGHT = 9.81
+from earthpress.generators.pore_water import suction_stress
 
 
 @dataclass(frozen=True)
@@ -54,21 +54,8 @@ class Walls:
         return np.where(y > self.hunch_level, self.theta1, -self.theta2)
 
     def suction(self, y: np.ndarray) -> np.ndarray:
-        """Return the suction stress in kPa: positive above the water table, minus the water pressure below.
-
-        References
-        ----------
-        Lu, Godt and Wu (2010), A closed-form equation for effective stress in unsaturated soil.
-        """
-        hydrostatic = WATER_UNIT_WEIGHT * (y - self.water_height)
-        matric = self.alpha_a * np.maximum(hydrostatic, 0)
-        if self.flow_ratio.any():
-            flow = self.flow_ratio
-            with np.errstate(divide="ignore"):
-                flowing = -np.log((1 + flow) * np.exp(-matric) - flow)
-            matric = np.where(flow == 0, matric, np.maximum(flowing, 0))
-        saturation = (1 + matric**self.n_p) ** (1 / self.n_p - 1)
-        return matric * saturation / self.alpha_a + np.minimum(hydrostatic, 0)
+        """Return the suction stress in kPa; below the water table it is minus the water pressure."""
+        return suction_stress(y - self.water_height, self.alpha_a, self.n_p, self.flow_ratio)
 
 
 def coulomb_face(theta: np.ndarray, phi: np.ndarray, delta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

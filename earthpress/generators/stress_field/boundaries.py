@@ -9,7 +9,7 @@ import numpy as np
 from earthpress.generators.wall_problem import WallProblem
 
 #: Radians within which two directions count as the same.
-_SAME = 1e-11
+SAME_DIRECTION = 1e-11
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,14 @@ class Boundaries:
     @property
     def regime(self) -> str:
         # A wall inside the Rankine zone has a second ψ with the same traction.
-        inside = self.wall > self.characteristic + _SAME
-        if abs(self.mismatch) < _SAME or (
-            inside and abs(self.wall_psi - self.joining_psi(self.wall)) < _SAME
+        inside = self.wall > self.characteristic + SAME_DIRECTION
+        if abs(self.mismatch) < SAME_DIRECTION or (
+            inside and abs(self.wall_psi - self.joining_psi(self.wall)) < SAME_DIRECTION
         ):
             return "rankine"
         if self.mismatch > 0:
             return "discontinuity"
-        return "characteristic" if self.characteristic < self.ground - _SAME else "no_rankine"
+        return "characteristic" if self.characteristic < self.ground - SAME_DIRECTION else "no_rankine"
 
     @property
     def soil(self) -> tuple[float, float, float, float, float, float]:

@@ -189,3 +189,14 @@ def find_wall_stress(
         if math.isnan(fb):
             break
     return math.nan, math.nan
+
+
+@compiled
+def find_wall_stresses(soils: np.ndarray, starts: np.ndarray, tolerance: float) -> np.ndarray:
+    """Return ln χ at the wall and the residual, for rows of ``Soil`` and of (θ, a guess of ln χ, ψ)."""
+    found = np.empty((len(soils), 2))
+    for row in range(len(soils)):
+        f, s, c, mu, rankine, ground = soils[row]
+        wall, guess, psi = starts[row]
+        found[row] = find_wall_stress((f, s, c, mu, rankine, ground), wall, psi, guess, tolerance)
+    return found

@@ -18,6 +18,8 @@ from earthpress.generators.stress_field.wall_stress import wall_stress
 from earthpress.generators.wall_problem import BETA, DELTA, WallProblem, check_angles, wall_sketch
 from earthpress.parameters import Output
 
+#: The equations divide by sin φ.
+LEAST_PHI = 0.1
 _ONLY_A_BOUND = (
     "The field has a stress discontinuity, so K is only a safe bound: the exact {state} thrust can be "
     "{side}, by 20 % or more in extreme cases. coulomb bounds it from the other side, and fela brackets it."
@@ -34,7 +36,7 @@ class StressField(RowSolver):
     summary = "Limit stress field of a cohesionless soil, for any wall friction, slope and wall angle"
     inputs = (
         common.STATE,
-        replace(common.PHI, low=0.1, low_open=False),
+        replace(common.PHI, low=LEAST_PHI, low_open=False),
         DELTA,
         BETA,
         common.WALL_ANGLE,

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from earthpress.errors import SolverError
+from earthpress.generators.classical import wedge_stress
 from earthpress.generators.stress_field.boundaries import Boundaries
+from earthpress.generators.wall_problem import WallProblem
 
 #: The error allowed in one step of the march. It leaves K within about 1e-8.
 TOLERANCE = 1e-10
@@ -40,6 +42,21 @@ def wall_stress(boundaries: Boundaries, tolerance: float = TOLERANCE) -> float:
         # The residual jumps here even if no field exists, so trace the field: this raises if there is none.
         path_from_wall(boundaries)
     return boundaries.hoop_stress(math.exp(log_chi), boundaries.wall_psi)
+
+
+def wall_stresses(problem: WallProblem, tolerance: float) -> np.ndarray:
+    """Return ``wall_stress`` for many cases in one compiled loop, with NaN for those that need more care."""
+    from earthpress.generators.stress_field.shooting import find_wall_stresses  # loads numba
+
+    f, mu = problem.friction, np.pi / 4 - problem.friction / 2
+    soils = [f, np.sin(f), np.cos(f), mu, problem.rankine_direction, np.pi / 2 + problem.slope]
+    to_hoop = 1 - np.sin(f) * np.cos(2 * problem.wall_psi)
+    # Coulomb's value is the nearer guess in the active state, and the weightless fan in the passive.
+    fan = np.cos(problem.wall - problem.slope) / (1 - np.sin(f)) * np.exp(-2 * problem.mismatch * np.tan(f))
+    guess = np.log(np.maximum(np.where(f < 0, wedge_stress(problem) / to_hoop, fan), 1e-3))
+    starts = [problem.wall, guess, np.clip(problem.wall_psi, mu + _MARGINS[0], np.pi - mu - _MARGINS[0])]
+    log_chi, residual = find_wall_stresses(np.column_stack(soils), np.column_stack(starts), tolerance).T
+    return np.where(np.abs(residual) <= max(_JOINED, 100 * tolerance), np.exp(log_chi) * to_hoop, np.nan)
 
 
 def path_from_wall(boundaries: Boundaries) -> np.ndarray:
