@@ -16,6 +16,7 @@ from benchmarks.functions import borehole, friedman
 from benchmarks.measure import Figure, best_time
 from earthpress.studies.space import StudySpace
 from earthpress.studies.study import load_study
+from earthpress.studies.study_solver import StudySolver
 from earthpress.training.catalogue import FAMILIES
 from earthpress.training.metrics import measure
 from earthpress.training.refinement import box_points
@@ -56,7 +57,10 @@ def refined_studies() -> Iterator[Figure]:
             models = [earthpress.load(path) for path in (folder, *sorted(Path(folder).glob("models/*.epm")))]
         yield Figure(f"earthpress run {name}", seconds, "s", at_most=60 if name == "hunchback" else None)
         best, outcome = models[0], models[0].record.refinement
-        space, generator = StudySpace(load_study(name), best.input_names, jobs=1), np.random.default_rng(99)
+        space, generator = (
+            StudySpace(StudySolver(load_study(name), jobs=1), best.input_names),
+            np.random.default_rng(99),
+        )
         even, edges = (
             space.solve(box_points(NEW_ROWS, space.dimensions, share, generator))[1] for share in (0, 1)
         )

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import psutil
+import pytest
 from threadpoolctl import threadpool_info
 
 from earthpress.generators import Answer, RowSolver, Solver
@@ -60,6 +61,16 @@ class WhereAmI(RowSolver):
         time.sleep(case["x"])
         threads = np.max([pool["num_threads"] for pool in threadpool_info()])
         return Answer({"pid": os.getpid(), "threads": threads})
+
+
+@pytest.fixture
+def skip_the_report(monkeypatch):
+    """Write one line as the report, which otherwise takes most of a small run's time."""
+
+    def write_report(model, path, **_):
+        path.write_text(f"earthpress report of {model.name}")
+
+    monkeypatch.setattr("earthpress.reports.write_report", write_report)
 
 
 def gated_study(folder, rows=40, gate=0.5):

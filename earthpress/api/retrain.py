@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from earthpress.api.load import load
-from earthpress.api.output_folder import check_folder, write_outputs
+from earthpress.api.output_folder import output_folder, write_outputs
 from earthpress.datasets.tables.reading import TableSource, as_table
 from earthpress.errors import InputError
 from earthpress.files import PathLike
@@ -22,6 +22,7 @@ def retrain(
     seed: int = 0,
     keep_old_rows: bool = True,
     drop_missing: bool = False,
+    force: bool = False,
 ) -> TrainingResult:
     """Carry a model on with new rows, and return the new model. The old file is never overwritten.
 
@@ -42,6 +43,8 @@ def retrain(
         rows lie.
     drop_missing : bool, default False
         Leave out rows with empty cells, and count them, instead of refusing the table.
+    force : bool, default False
+        Replace files in ``out`` that earthpress did not write, or that have been edited since.
 
     Returns
     -------
@@ -78,11 +81,10 @@ def retrain(
         raise InputError(f"{out} holds a model already, which may be the old one. Name another folder.")
     settings = TrainingSettings(hidden=hidden, seed=seed)
     table = as_table(table)
-    if out is not None:
-        check_folder(out)
-    result = retrain_model(model, table, settings, keep_old_rows, drop_missing)
-    result.warn_of_notes()
-    return result if out is None else write_outputs(result, out)
+    with output_folder(out, force, ["retraining.csv"], [table.source]) as folder:
+        result = retrain_model(model, table, settings, keep_old_rows, drop_missing)
+        result.warn_of_notes()
+        return write_outputs(result, folder)
 
 
 def _model_folders(out: PathLike) -> tuple[Path, Path]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from earthpress.api.output_folder import check_folder, write_outputs
+from earthpress.api.output_folder import output_folder, write_outputs
 from earthpress.datasets.tables.reading import TableSource, as_table
 from earthpress.files import PathLike
 from earthpress.training import experiments
@@ -35,6 +35,7 @@ def train(
     compare_widths: Iterable[int] = (),
     jobs: int | None = None,
     progress: Stages | None = None,
+    force: bool = False,
 ) -> TrainingResult:
     """Train and compare surrogates on a frame or a table file.
 
@@ -70,6 +71,8 @@ def train(
         Cores to use, all by default. The models do not depend on it.
     progress : callable, optional
         Called as ``progress(stage, done, total)``.
+    force : bool, default False
+        Replace files in ``out`` that earthpress did not write, or that have been edited since.
 
     Returns
     -------
@@ -97,20 +100,21 @@ def train(
         **base | {name: value for name, value in overrides.items() if value is not None}
     )
     requests = requested_models(settings.models, settings.hidden)
+    table, widths = as_table(table), list(compare_widths)
     prepared = prepare(
-        training_data_from(as_table(table), _names(targets) or (), _names(inputs), drop_missing), settings
+        training_data_from(table, _names(targets) or (), _names(inputs), drop_missing), settings
     )
-    if out is not None:
-        check_folder(out)
-    tables = {}
-    if widths := list(compare_widths):
-        tables["widths"] = experiments.compare_widths(prepared, widths)
-    if compare_algorithms:
-        tables["algorithms"] = experiments.compare_algorithms(prepared)
-    prepared, fits = fit_models(prepared, requests, jobs, progress and partial(progress, "Training"))
-    result = replace(assemble(prepared, [Candidate(fit) for fit in fits.values()]), tables=tables)
-    result.warn_of_notes()
-    return result if out is None else write_outputs(result, out)
+    asked = {"widths.csv": widths, "algorithms.csv": compare_algorithms}
+    with output_folder(out, force, [name for name in asked if asked[name]], [table.source]) as folder:
+        tables = {}
+        if widths:
+            tables["widths"] = experiments.compare_widths(prepared, widths)
+        if compare_algorithms:
+            tables["algorithms"] = experiments.compare_algorithms(prepared)
+        prepared, fits = fit_models(prepared, requests, jobs, progress and partial(progress, "Training"))
+        result = replace(assemble(prepared, [Candidate(fit) for fit in fits.values()]), tables=tables)
+        result.warn_of_notes()
+        return write_outputs(result, folder)
 
 
 def _names(given: str | Sequence[str] | None) -> tuple[str, ...] | None:

@@ -3,6 +3,7 @@
 import argparse
 
 from earthpress.cli.summary import print_summary
+from earthpress.cli.sweep_options import add_force_option
 from earthpress.cli.table_options import add_table_options, read_table_argument
 
 
@@ -15,6 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="seed of the split (default: 0)")
     add("--new-rows-only", action="store_true", help="leave out the rows stored in the old model")
     add("--drop-missing", action="store_true", help="leave out rows with empty cells, and count them")
+    add_force_option(parser)
     add_table_options(parser)
 
 
@@ -29,5 +31,6 @@ def execute(arguments: argparse.Namespace) -> None:
         seed=arguments.seed,
         keep_old_rows=not arguments.new_rows_only,
         drop_missing=arguments.drop_missing,
+        force=arguments.force,
     )
     print_summary(result)

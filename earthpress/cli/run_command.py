@@ -4,12 +4,13 @@ import argparse
 
 from earthpress.cli.stages import staged_progress
 from earthpress.cli.summary import print_summary
-from earthpress.cli.sweep_options import add_sweep_options
+from earthpress.cli.sweep_options import add_force_option, add_sweep_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", help="a TOML file or a bundled name; see 'earthpress list'")
     parser.add_argument("--out", metavar="DIR", help="folder for the results (default: out/STUDY)")
+    add_force_option(parser)
     add_sweep_options(parser)
 
 
@@ -29,5 +30,6 @@ def execute(arguments: argparse.Namespace) -> None:
             scheduler=arguments.scheduler,
             retry_failed=arguments.retry_failed,
             progress=progress,
+            force=arguments.force,
         )
     print_summary(result)

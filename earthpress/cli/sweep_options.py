@@ -1,4 +1,4 @@
-"""The options of every command that sweeps a solver, and the count of rows that were not solved."""
+"""The options of commands that sweep a solver or fill a folder, and the count of unsolved rows."""
 
 from __future__ import annotations
 
@@ -20,6 +20,13 @@ def add_sweep_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--retry-failed", action="store_true", help="solve again the rows that failed last time"
+    )
+
+
+def add_force_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--force``, to a command that writes an output folder."""
+    parser.add_argument(
+        "--force", action="store_true", help="replace files in the folder that earthpress did not write"
     )
 
 

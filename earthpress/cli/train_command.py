@@ -5,6 +5,7 @@ import argparse
 from earthpress.cli.setting_options import add_setting_options, given_settings
 from earthpress.cli.stages import staged_progress
 from earthpress.cli.summary import print_summary
+from earthpress.cli.sweep_options import add_force_option
 from earthpress.cli.table_options import add_table_options, read_table_argument
 
 
@@ -27,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="also tabulate error against hidden neurons",
     )
     add_setting_options(parser)
+    add_force_option(parser)
     add_table_options(parser)
 
 
@@ -52,5 +54,6 @@ def execute(arguments: argparse.Namespace) -> None:
             compare_widths=() if widths is None else widths or DEFAULT_WIDTHS,
             jobs=arguments.jobs,
             progress=progress,
+            force=arguments.force,
         )
     print_summary(result)

@@ -17,12 +17,15 @@ from earthpress.datasets.sweeps.solving import join_results
 from earthpress.datasets.sweeps.sweep import Progress, Sweep
 from earthpress.datasets.tables.writing import check_destination
 from earthpress.errors import InputError
-from earthpress.files import PathLike
+from earthpress.files import PathLike, check_writable
 from earthpress.generators import Solver
 from earthpress.parameters import read_numbers
 from earthpress.status import FAILED, INVALID
 from earthpress.studies.study import Study, load_study
 from earthpress.version import __version__
+
+#: The key, in a solved frame's ``attrs``, of the ``solver_fingerprint`` that made it.
+SOLVER_STAMP = "solver_fingerprint"
 
 
 def generate(
@@ -75,21 +78,21 @@ def generate(
     2  40.0  4.60     ok
     """
     study = load_study(study)
-    points = _with_tied(study, study.design())
     if out is None:
-        return _solve(study, points, jobs, scheduler, progress)
-    path = Path(out)
+        return solve_points(study, study.design(), jobs, scheduler, progress)
+    path, points = Path(out), with_tied(study, study.design())
     check_destination(path, len(points))
     solver = study.make_solver()
-    sweep = _sweep(study, solver, points)
-    saved = SweepFile(path, _fingerprint(study, solver), points, sweep)
+    sweep = sweep_of(study, solver, points)
+    saved = SweepFile(path, sweep_fingerprint(study, solver), points, sweep)
     with locked(path), closing(saved.journal):
-        saved.recover()
+        check_writable(path)
+        saved.warn_of(saved.recover())
         if retry_failed:
             sweep.done &= sweep.results["status"] != FAILED
         sweep.run(jobs, scheduler, progress, on_solved=saved.save)
-        frame = join_results(points, sweep.results, sweep.inputs.keys() & set(points))
-        saved.finish(frame, study.column_units(), _metadata(study, solver))
+        frame = table_of(study, sweep, points)
+        saved.finish(frame, study.column_units(), dataset_metadata(study, solver))
     return frame
 
 
@@ -102,23 +105,27 @@ def solve_points(
 ) -> pd.DataFrame:
     """Solve points given in the study's swept columns, and return them as ``generate`` would."""
     study = load_study(study)
+    points = with_tied(study, points)
+    sweep = sweep_of(study, study.make_solver(), points)
+    sweep.run(jobs, scheduler, progress)
+    return table_of(study, sweep, points)
+
+
+def table_of(study: Study, sweep: Sweep, points: pd.DataFrame) -> pd.DataFrame:
+    """Return the points beside their results."""
+    frame = join_results(points, sweep.results, sweep.inputs.keys() & set(points))
+    frame.attrs[SOLVER_STAMP] = solver_fingerprint(study, sweep.solver)
+    return frame
+
+
+def with_tied(study: Study, points: pd.DataFrame) -> pd.DataFrame:
+    """Return the swept columns of ``points``, followed by the tied ones."""
     swept = list(study.axes)
     if missing := [name for name in swept if name not in points]:
         raise InputError(
             f"The points lack {', '.join(missing)}; they need every swept column: {', '.join(swept)}."
         )
-    return _solve(study, _with_tied(study, points[swept].reset_index(drop=True)), jobs, scheduler, progress)
-
-
-def _solve(
-    study: Study, points: pd.DataFrame, jobs: int | None, scheduler: str | None, progress: Progress | None
-) -> pd.DataFrame:
-    sweep = _sweep(study, study.make_solver(), points)
-    sweep.run(jobs, scheduler, progress)
-    return join_results(points, sweep.results, sweep.inputs.keys() & set(points))
-
-
-def _with_tied(study: Study, points: pd.DataFrame) -> pd.DataFrame:
+    points = points[swept].reset_index(drop=True)
     for name, formula in study.tied.items():
         tree = expressions.parse(formula)
         known = {
@@ -134,7 +141,8 @@ def _as_numbers(cells: np.ndarray) -> np.ndarray:
     return cells if cells.dtype == bool else read_numbers(cells)
 
 
-def _sweep(study: Study, solver: Solver, points: pd.DataFrame) -> Sweep:
+def sweep_of(study: Study, solver: Solver, points: pd.DataFrame) -> Sweep:
+    """Return the sweep of ``points``. A row whose tied input is undefined is done, and invalid."""
     given = {name: points[name].to_numpy() for name in points.columns} | study.fixed
     sweep = Sweep(
         solver, {name: cells for name, cells in given.items() if name in solver.parameters}, len(points)
@@ -149,19 +157,30 @@ def _sweep(study: Study, solver: Solver, points: pd.DataFrame) -> Sweep:
     return sweep
 
 
-def _fingerprint(study: Study, solver: Solver) -> str:
-    """Digest all that decides a row's result, apart from its point, which is compared row by row."""
-    parts = {
-        "solver": [solver.name, solver.version],
-        "fixed": {name: float(value) if type(value) is int else value for name, value in study.fixed.items()},
-        "tied": study.tied,
-        "ranges": list(study.ranges.items()),
-        "sampling": [study.sampling.method, study.sampling.seed],
-    }
+def varied_inputs(study: Study, solver: Solver) -> list[str]:
+    """Return the solver's inputs that differ from row to row."""
+    return sorted(name for name in (*study.axes, *study.tied) if name in solver.parameters)
+
+
+def solver_fingerprint(study: Study, solver: Solver) -> str:
+    """Digest all that decides a result, apart from the values of the ``varied_inputs``."""
+    return _digest(study, solver, varied=varied_inputs(study, solver))
+
+
+def sweep_fingerprint(study: Study, solver: Solver) -> str:
+    """Digest all that decides a table's row at a given position. Its point is compared row by row."""
+    sampling = [study.sampling.method, study.sampling.seed]
+    return _digest(study, solver, tied=study.tied, ranges=list(study.ranges.items()), sampling=sampling)
+
+
+def _digest(study: Study, solver: Solver, **parts: Any) -> str:
+    fixed = {name: float(value) if type(value) is int else value for name, value in study.fixed.items()}
+    parts |= {"solver": [solver.name, solver.version], "fixed": fixed}
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _metadata(study: Study, solver: Solver) -> dict[str, Any]:
+def dataset_metadata(study: Study, solver: Solver) -> dict[str, Any]:
+    """Return what the record beside a study's table says of its origin."""
     libraries = {name: version(name) for name in ("numpy", "scipy")}
     return {
         "study": study.model_dump(mode="json", exclude={"folder"}),
@@ -170,4 +189,5 @@ def _metadata(study: Study, solver: Solver) -> dict[str, Any]:
         "fixed": study.fixed,
         "seed": study.sampling.seed,
         "versions": {"earthpress": __version__, "python": platform.python_version(), **libraries},
+        "fingerprint": sweep_fingerprint(study, solver),
     }

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,9 @@ import pandas as pd
 from earthpress.errors import InputError
 from earthpress.models.columns import Rows
 from earthpress.status import OK
-from earthpress.studies.generation import generate
 from earthpress.studies.space import StudySpace, dataset_training_data, with_study_ranges, worded_inputs
 from earthpress.studies.study import Study
+from earthpress.studies.study_solver import StudySolver
 from earthpress.training import refinement
 from earthpress.training.assembly import Candidate, assemble
 from earthpress.training.catalogue import RequestedModel, requested_models
@@ -36,24 +35,16 @@ def check_trainable(study: Study) -> None:
     _models_to_fit(study)
 
 
-def run_study(
-    study: Study,
-    folder: Path | None,
-    jobs: int | None,
-    scheduler: str | None,
-    retry_failed: bool,
-    progress: Stages | None,
-) -> TrainingResult:
-    """Sweep, train, refine and verify. The dataset is kept in ``folder``, so that the sweep can resume."""
+def run_study(solver: StudySolver, progress: Stages | None) -> TrainingResult:
+    """Sweep, train, refine and verify. Every point is solved by ``solver``, which remembers it."""
+    study, jobs = solver.study, solver.jobs
     requests = _models_to_fit(study)
 
     def stage(name: str) -> Callable[[int, int], None] | None:
         return progress and partial(progress, name)
 
-    dataset = generate(
-        study, folder and folder / "dataset.csv", jobs, scheduler, retry_failed, stage("Solving")
-    )
-    space = StudySpace(study, study.input_names, jobs, scheduler, stage("Solving calibration points"))
+    dataset = solver.dataset(stage("Solving"))
+    space = StudySpace(solver, study.input_names, stage("Solving calibration points"))
     prepared = _split_dataset(space, dataset)
     prepared, fits = fit_models(prepared, requests, jobs, stage("Training"))
     wanted = requested_models(study.training.models, study.training.hidden)

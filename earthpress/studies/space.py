@@ -14,8 +14,8 @@ from earthpress.errors import InputError
 from earthpress.models.columns import SPLITS, Formula, Input, Rows
 from earthpress.parameters import Value
 from earthpress.status import OK
-from earthpress.studies.generation import solve_points
 from earthpress.studies.study import Study
+from earthpress.studies.study_solver import StudySolver
 from earthpress.training import splits
 from earthpress.training.data import TrainingData, training_data_from
 from earthpress.training.refinement import box_points
@@ -45,22 +45,18 @@ def worded_inputs(study: Study) -> dict[str, Input]:
 class StudySpace:
     """Solves points of the unit box, and keeps every table that it made."""
 
-    study: Study
+    study_solver: StudySolver
     input_names: list[str]
-    jobs: int | None = None
-    scheduler: str | None = None
     progress: Callable[[int, int], None] | None = None
 
     def __post_init__(self) -> None:
+        self.study, self.solver = self.study_solver.study, self.study_solver.solver
         self.dimensions = len(self.study.axes)
-        self.solver = self.study.make_solver()
         self.worded = worded_inputs(self.study)
         self.solved: list[pd.DataFrame] = []
 
     def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
-        frame = solve_points(
-            self.study, pd.DataFrame(self._swept(points)), self.jobs, self.scheduler, self.progress
-        )
+        frame = self.study_solver.solve(pd.DataFrame(self._swept(points)), self.progress)
         self.solved.append(self.with_inputs(frame))
         values = self.solved[-1][[*self.input_names, *self.study.targets]].to_numpy(dtype=float)
         ok = (frame["status"] == OK).to_numpy() & np.isfinite(values).all(axis=1)

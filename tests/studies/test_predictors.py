@@ -13,6 +13,7 @@ from earthpress.reports import dependence_figure
 from earthpress.studies.predictors import BUNDLED
 from earthpress.studies.space import StudySpace
 from earthpress.studies.study import load_study
+from earthpress.studies.study_solver import StudySolver
 from earthpress.training.metrics import relative_errors
 from earthpress.training.refinement import box_points
 
@@ -32,7 +33,7 @@ TARGETS = {
 def test_a_predictor_holds_its_tolerance_on_new_points_with_edges(name):
     percentile, tolerance, count = TARGETS[name]
     model = earthpress.load(name)
-    space = StudySpace(load_study(name), model.input_names, jobs=1)
+    space = StudySpace(StudySolver(load_study(name), jobs=1), model.input_names)
     rows = space.solve(box_points(count, space.dimensions, 0.4, np.random.default_rng(2026)))[1]
     errors = relative_errors(
         rows.targets, model.evaluate(rows.inputs), np.array([t.error_scale for t in model.targets])

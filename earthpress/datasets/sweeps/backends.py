@@ -18,28 +18,32 @@ class Processes(Backend):
     """Solves in this process until the work left is worth starting worker processes."""
 
     def __init__(self, solver: Solver, jobs: int) -> None:
-        from threadpoolctl import threadpool_limits
+        from threadpoolctl import ThreadpoolController
 
         super().__init__(solver)
         self.jobs = jobs
         self.pool: WorkerPool | None = None
-        # One thread here as in the workers, so that sums are taken in the same order everywhere.
-        self.limits = threadpool_limits(1)
+        self.workers = 1
+        self.threads = ThreadpoolController()
 
     def capacity(self, seconds_left: float | None, rows_left: int) -> int:
-        if self.pool is None and self.jobs > 1 and rows_left > 1:
+        # Rows left only fall during a sweep, so a pool is outgrown only when the next one starts.
+        if min(self.jobs, rows_left) > self.workers:
             if seconds_left is None and self.solver.rows_per_task <= _SLOW_SOLVER_ROWS:
                 seconds_left = rows_left / self.solver.rows_per_task  # a task is about a second's work
-            if seconds_left is not None and seconds_left > WORTH_WORKERS:
-                self.pool = WorkerPool(min(self.jobs, rows_left))
-        return TASKS_PER_WORKER * self.jobs if self.pool else 1
+            if self.pool or (seconds_left is not None and seconds_left > WORTH_WORKERS):
+                self.close()
+                self.workers = min(self.jobs, rows_left)
+                self.pool = WorkerPool(self.workers)
+        return TASKS_PER_WORKER * self.workers if self.pool else 1
 
     def submit(self, columns: dict[str, Any], size: int) -> Future[Solved]:
         task = (self.solver, self.solver.version, columns, size)
         if self.pool:
             return self.pool.submit(solve_rows, *task)
         finished: Future[Solved] = Future()
-        finished.set_result(solve_rows(*task))
+        with self.threads.limit(limits=1):  # as in the workers, so that sums are taken in the same order
+            finished.set_result(solve_rows(*task))
         return finished
 
     def result(self, future: Any, size: int) -> Solved:
@@ -47,7 +51,6 @@ class Processes(Backend):
             return future.result()
 
     def close(self) -> None:
-        self.limits.restore_original_limits()
         if self.pool:
             self.pool.close()
 

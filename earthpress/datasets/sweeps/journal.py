@@ -1,4 +1,4 @@
-"""The file in which an unfinished sweep keeps its finished rows.
+"""The file in which a sweep, or a whole run, keeps its finished rows as they come.
 
 One line of JSON names the format and the sweep. Records follow, each a length (8 bytes), a CRC-32 (4 bytes),
 both little-endian, and an Arrow IPC stream of rows. Records are only ever appended, so a crash or a full disk
@@ -11,6 +11,7 @@ import struct
 import time
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -73,9 +74,17 @@ class Journal:
             ) from error
 
     def close(self) -> None:
+        """Force the rows to the disk. A later ``append`` opens the file again."""
         if self.stream:
-            self.stream.close()
+            with self.stream, suppress(OSError):  # a full disk has been reported already
+                os.fsync(self.stream.fileno())
             self.stream = None
+
+    def clear(self) -> None:
+        """Discard every row."""
+        self.close()
+        self.path.unlink(missing_ok=True)
+        self.sound_bytes = 0
 
     def _write(self, data: bytes) -> None:
         if self.stream is None:
@@ -86,6 +95,7 @@ class Journal:
         left = memoryview(data)
         while left:
             left = left[self.stream.write(left) :]
+        self.sound_bytes += len(data)
         if time.monotonic() - self.synced_at > _SYNC_SECONDS:
             os.fsync(self.stream.fileno())
             self.synced_at = time.monotonic()

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from earthpress.datasets.sweeps.journal import Journal
 from earthpress.datasets.sweeps.sweep import Sweep
 from earthpress.datasets.tables.reading import read_table
 from earthpress.datasets.tables.records import read_record
 from earthpress.datasets.tables.writing import write_table
-from earthpress.errors import EarthpressWarning, InputError, option
+from earthpress.errors import EarthpressWarning
+from earthpress.files import exclusive
 from earthpress.parameters import read_numbers
 
 _COPY_ROWS = 65_536
@@ -37,18 +37,27 @@ class SweepFile:
         self.journal = Journal(path.with_name(f"{path.name}.{fingerprint[:8]}.partial"), fingerprint)
         self.only_in_table = np.zeros(len(points), dtype=bool)
 
-    def recover(self) -> None:
-        """Put into the sweep the rows of a finished table, then those of an unfinished run."""
-        self._recover_table()
+    def recover(self) -> list[str]:
+        """Put into the sweep the rows of a finished table, then those of an unfinished run.
+
+        Returns a sentence for each earlier file that is of no use.
+        """
+        reasons = self._recover_table()
         self.only_in_table = self.sweep.done.copy()
         for rows, columns in self.journal.records():
             self.only_in_table[self._reuse(rows, columns)] = False
-        for other in self.path.parent.glob(f"{glob.escape(self.path.name)}.????????.partial"):
-            if other != self.journal.path:
-                _warn(
-                    f"{other} holds unfinished work of a different study or solver version, and is unused. "
-                    "Delete it, unless you mean to go back to that study."
-                )
+        return reasons + [
+            f"{other} holds unfinished work of a different study or solver version, and is unused. "
+            "Delete it, unless you mean to go back to that study."
+            for other in self.path.parent.glob(f"{glob.escape(self.path.name)}.????????.partial")
+            if other != self.journal.path
+        ]
+
+    @staticmethod
+    def warn_of(reasons: list[str]) -> None:
+        """Issue what ``recover`` returned as warnings."""
+        for reason in reasons:
+            warnings.warn(reason, EarthpressWarning, stacklevel=3)
 
     def save(self, rows: np.ndarray) -> None:
         """Add solved rows to the journal."""
@@ -61,21 +70,20 @@ class SweepFile:
         rows = np.flatnonzero(self.only_in_table)
         for start in range(0, len(rows), _COPY_ROWS):
             self.save(rows[start : start + _COPY_ROWS])
-        write_table(frame, self.path, units, {**metadata, "fingerprint": self.fingerprint})
-        self.journal.close()
-        self.journal.path.unlink(missing_ok=True)
+        write_table(frame, self.path, units, metadata)
+        self.journal.clear()
 
-    def _recover_table(self) -> None:
+    def _recover_table(self) -> list[str]:
         record = read_record(self.path, []) if self.path.is_file() else None
         if record is None:
-            return
+            return []
         if record.metadata.get("fingerprint") != self.fingerprint:
-            _warn(f"{self.path} comes from a different study or solver version. None of it is reused.")
-        elif not record.intact:
-            _warn(f"{self.path} has changed since it was written. None of it is reused.")
-        else:
-            frame = read_table(self.path).frame
-            self._reuse(np.arange(len(frame)), {name: frame[name].to_numpy() for name in frame.columns})
+            return [f"{self.path} comes from a different study or solver version. None of it is reused."]
+        if not record.intact:
+            return [f"{self.path} has changed since it was written. None of it is reused."]
+        frame = read_table(self.path).frame
+        self._reuse(np.arange(len(frame)), {name: frame[name].to_numpy() for name in frame.columns})
+        return []
 
     def _reuse(self, rows: np.ndarray, columns: Mapping[str, np.ndarray]) -> np.ndarray:
         """Store the rows that belong to this design, and return their positions."""
@@ -96,29 +104,15 @@ class SweepFile:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Hold the lock of an output. The operating system frees it when the process ends, however it ends."""
+    """Hold the lock of a table, and delete what a killed run had half written."""
     path = path.resolve()
-    lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"Another run is writing {path}. Wait for it to end, or choose another file with {option('out')}."
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Check its folder and the free space."
-        ) from None
-    try:
+    with exclusive(path.with_name(f".{path.name}.lock"), path):
         half_written = re.compile(rf"\.{re.escape(path.stem)}\.[0-9a-f]{{8}}\.tmp{re.escape(path.suffix)}")
         for other in path.parent.iterdir():
             if half_written.fullmatch(other.name):
                 with suppress(OSError):
                     other.unlink()
         yield
-    finally:
-        lock.release()
 
 
 def _equal(wanted: np.ndarray, stored: np.ndarray) -> np.ndarray:
@@ -128,7 +122,3 @@ def _equal(wanted: np.ndarray, stored: np.ndarray) -> np.ndarray:
     if wanted.dtype.kind == "b" and stored.dtype.kind != "b":
         return wanted == (stored == "true")
     return wanted == stored
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, EarthpressWarning, stacklevel=4)

@@ -1,6 +1,5 @@
 """The record beside a table that earthpress wrote: its units, its origin, and a checksum of the table."""
 
-import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from earthpress.errors import InputError
-from earthpress.files import write_file
+from earthpress.files import file_digest, write_file
 from earthpress.version import __version__
 
 FORMAT_VERSION = 1
@@ -43,7 +42,7 @@ def write_record(
         "format": "earthpress-table",
         "format_version": FORMAT_VERSION,
         "written_by": f"earthpress {__version__}",
-        "sha256": _checksum(table),
+        "sha256": file_digest(table),
         "columns": columns,
         "text_columns": text_columns,
         "units": {name: units[name] for name in columns if units.get(name)},
@@ -67,7 +66,7 @@ def read_record(table: Path, notes: list[str]) -> TableRecord | None:
                 [str(name) for name in content["text_columns"]],
                 {name: str(unit) for name, unit in content["units"].items()},
                 dict(content["metadata"]),
-                intact=content["sha256"] == _checksum(table),
+                intact=content["sha256"] == file_digest(table),
             )
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         notes.append(f"Ignored {path.name}, which is damaged.")
@@ -76,8 +75,3 @@ def read_record(table: Path, notes: list[str]) -> TableRecord | None:
         f"{path} has format version {version}, and this earthpress reads up to {FORMAT_VERSION}. "
         "Upgrade earthpress, or move that file away to use the table without its units and origin."
     )
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -39,6 +39,9 @@ class StopSweep(BaseException):
 class OwnSolver(RowSolver):
     """A solver whose rows run in a separate process, under a time limit. ``close`` ends those processes."""
 
+    #: Each result is saved as soon as it comes, so a killed sweep loses only the calls in flight.
+    rows_per_task = 1
+
     def __init__(
         self, name: str, inputs: Sequence[Parameter], outputs: Sequence[Output], time_limit: float
     ) -> None:
