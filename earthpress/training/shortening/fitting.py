@@ -18,6 +18,8 @@ from earthpress.training.shortening.network import FitPoints, SparseNetwork
 EXACT = 1e-7
 #: Points whose ω is below this share of the largest are left out of the curvature.
 _NEGLIGIBLE = 1e-6
+#: Up to this power most points matter, and the problem is much like least squares.
+_LOW_POWER = 4
 _DAMPING_LIMITS = (1e-12, 1e4)
 
 
@@ -31,7 +33,7 @@ class Effort:
     spent: float = 0.0
 
     def charge_evaluation(self, points: int, neurons: int, outputs: int) -> None:
-        self.spent += 7e-5 + 6e-9 * points * (neurons + 2 * outputs)
+        self.spent += 9e-5 + 8e-9 * points * (neurons + 2 * outputs)
 
     def charge_products(self, length: int, rows: int, columns: int) -> None:
         """Count building ``rows`` derivatives of that ``length``, and multiplying them by ``columns`` others."""
@@ -84,7 +86,7 @@ class Objective:
     def linearise(self, network: SparseNetwork, free: np.ndarray, at: tuple | None = None) -> Linearisation:
         _, z, errors, omega = at or self._evaluate(network)
         points = self.points
-        if self.power > 4:
+        if self.power > _LOW_POWER:
             matters = np.flatnonzero(omega.max(axis=0) > _NEGLIGIBLE * omega.max())
             points, z, errors, omega = points.take(matters), *(a[:, matters] for a in (z, errors, omega))
         roots = np.sqrt((self.power - 1) * omega)
@@ -112,6 +114,12 @@ class Objective:
                 damping *= 4
             else:
                 break
+            # While a few errors dominate, Newton's step shrinks them by only 1/p, so try going on.
+            while self.power > _LOW_POWER:
+                further = network.with_weights(2 * trial.weights - network.weights)
+                if (beyond := self._evaluate(further))[0] >= there[0]:
+                    break
+                trial, there = further, beyond
             slow = slow + 1 if at[0] - there[0] < precision else 0
             network, at, damping = trial, there, max(damping / 5, _DAMPING_LIMITS[0])
             if slow == 3:
