@@ -184,4 +184,23 @@ def test_feature_importances_equal_the_libraries_own(data):
         [boosted.boosters_[0].get_score(importance_type="total_gain").get(f"f{i}", 0) for i in range(3)]
     )
     np.testing.assert_allclose(boosted.feature_importances_, gains / gains.sum(), rtol=1e-4)
+    means = boosted.boosters_[0].get_score(importance_type="gain")
+    np.testing.assert_allclose(
+        boosted.form_.mean_gain[0], [means.get(f"f{i}", 0) for i in range(3)], rtol=1e-4
+    )
     assert not hasattr(models.RandomForest(), "feature_importances_")
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [models.DecisionTree(), models.RandomForest(trees=5), models.BoostedTrees(trees=30, learning_rate=0.3)],
+)
+@pytest.mark.parametrize("decades", [1, 8])
+def test_trees_fit_a_permeability_as_well_in_metres_per_second_as_in_larger_units(estimator, decades):
+    permeability = 1e-9 * 10 ** np.random.default_rng(0).uniform(0, decades, (300, 1))
+    y, fitted = np.log10(permeability[:, 0]), clone(estimator).set_params(random_state=0)
+    small, large = (
+        fitted.fit(x[:200], y[:200]).predict(x[200:]) for x in (permeability, 2.0**40 * permeability)
+    )
+    np.testing.assert_allclose(small, large)
+    assert np.std(small - y[200:]) < 0.05 * y.std()

@@ -58,6 +58,15 @@ class TreeEnsemble(Form):
         if not all(((low <= indices) & (indices < high)).all() for indices, low, high in bounds):
             raise ValueError("the trees point at nodes, features or outputs that do not exist")
 
+    @property
+    def mean_gain(self) -> np.ndarray:
+        """``gain`` divided by the number of splits: XGBoost's importance type "gain". 0 if unused."""
+        order = np.argsort(self.roots)
+        tree = order[np.searchsorted(self.roots[order], np.arange(self.size("n")), side="right") - 1]
+        splits, counts = self.feature != LEAF, np.zeros(self.gain.shape)
+        np.add.at(counts, (self.tree_output[tree[splits]], self.feature[splits]), 1)
+        return self.gain / np.maximum(counts, 1)
+
     def plus(self, other: "TreeEnsemble") -> "TreeEnsemble":
         """Return the ensemble that gives the sum of this one and ``other``."""
         added = other.arrays()

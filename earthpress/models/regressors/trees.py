@@ -12,6 +12,11 @@ from earthpress.models.forms import TreeEnsemble
 from earthpress.models.forms.trees import LEAF
 from earthpress.models.regressors.base import FormRegressor, RowWeights, to_standard
 
+#: scikit-learn does not split between values within 1e-7 of each other (its FEATURE_THRESHOLD).
+_LEAST_GAP = 2e-7
+#: Sums of magnified inputs must stay finite in float32.
+_LARGEST_INPUT = 1e30
+
 
 class _TreeRegressor(FormRegressor):
     form_: TreeEnsemble
@@ -143,7 +148,9 @@ class RandomForest(_TreeRegressor):
     form_ : TreeEnsemble
         All trees as plain arrays.
     forests_ : list of RandomForestRegressor
-        One for each standardised output.
+        One for each standardised output, fitted to the inputs times ``input_factors_``.
+    input_factors_ : ndarray of shape (d,)
+        1, or a power of two for an input whose values lie too close for scikit-learn to tell apart.
     feature_importances_ : ndarray of shape (d,)
         Each input's share of the total gain of the splits, averaged over the outputs.
 
@@ -176,10 +183,14 @@ class RandomForest(_TreeRegressor):
         count = options.pop("trees")
         offset, scale = to_standard(targets, row_weights)
         columns = ((targets - offset) / scale).T
+        self.input_factors_ = _magnification(inputs)
+        inputs = inputs * self.input_factors_
         self.forests_ = [
             RandomForestRegressor(count, **options).fit(inputs, column, row_weights) for column in columns
         ]
-        return from_scikit_learn([forest.estimators_ for forest in self.forests_], offset, scale)
+        return from_scikit_learn(
+            [forest.estimators_ for forest in self.forests_], offset, scale, self.input_factors_
+        )
 
 
 class DecisionTree(_TreeRegressor):
@@ -199,7 +210,9 @@ class DecisionTree(_TreeRegressor):
     form_ : TreeEnsemble
         The trees as plain arrays.
     trees_ : list of DecisionTreeRegressor
-        One for each standardised output.
+        One for each standardised output, fitted to the inputs times ``input_factors_``.
+    input_factors_ : ndarray of shape (d,)
+        1, or a power of two for an input whose values lie too close for scikit-learn to tell apart.
     feature_importances_ : ndarray of shape (d,)
         Each input's share of the total gain of the splits, averaged over the outputs.
 
@@ -222,10 +235,21 @@ class DecisionTree(_TreeRegressor):
 
         offset, scale = to_standard(targets, row_weights)
         columns = ((targets - offset) / scale).T
+        self.input_factors_ = _magnification(inputs)
+        inputs = inputs * self.input_factors_
         self.trees_ = [
             DecisionTreeRegressor(**self.get_params()).fit(inputs, column, row_weights) for column in columns
         ]
-        return from_scikit_learn([[tree] for tree in self.trees_], offset, scale)
+        return from_scikit_learn([[tree] for tree in self.trees_], offset, scale, self.input_factors_)
+
+
+def _magnification(inputs: np.ndarray) -> np.ndarray:
+    """Return the power of two that spreads each column's values apart. Such a factor rounds nothing."""
+    values = np.sort(inputs.astype(np.float32), axis=0).astype(float)
+    gaps = np.diff(values, axis=0)
+    smallest = np.where(gaps > 0, gaps, np.inf).min(axis=0, initial=_LEAST_GAP)
+    room = _LARGEST_INPUT / np.maximum(np.abs(values).max(axis=0), 1 / _LARGEST_INPUT)
+    return 2 ** np.ceil(np.log2(np.maximum(np.minimum(_LEAST_GAP / smallest, room), 1)))
 
 
 @dataclass(frozen=True)
@@ -254,14 +278,17 @@ def from_boosters(boosters: list[Any], offset: np.ndarray, scale: np.ndarray) ->
     return _join(trees, offset + scale * np.array(intercepts, dtype=float), boosters[0].num_features())
 
 
-def from_scikit_learn(estimators: list[list[Any]], offset: np.ndarray, scale: np.ndarray) -> TreeEnsemble:
-    """Return the form of ``offset[k] + scale[k] *`` the mean of the fitted trees ``estimators[k]``."""
+def from_scikit_learn(
+    estimators: list[list[Any]], offset: np.ndarray, scale: np.ndarray, factors: np.ndarray
+) -> TreeEnsemble:
+    """Return the form of ``offset[k] + scale[k] *`` the mean of ``estimators[k]`` at ``factors * x``."""
     trees = []
     for output, members in enumerate(estimators):
         for tree in (member.tree_ for member in members):
             left, right = tree.children_left, tree.children_right
-            rounded = tree.threshold.astype(np.float32)  # thresholds are float64, but inputs are float32
-            below = np.where(rounded > tree.threshold, np.nextafter(rounded, np.float32(-np.inf)), rounded)
+            threshold = tree.threshold / factors[np.maximum(tree.feature, 0)]
+            rounded = threshold.astype(np.float32)  # thresholds are float64, but inputs are float32
+            below = np.where(rounded > threshold, np.nextafter(rounded, np.float32(-np.inf)), rounded)
             value = np.where(left < 0, scale[output] * tree.value[:, 0, 0] / len(members), below)
             loss = tree.impurity * tree.weighted_n_node_samples
             feature = np.where(left < 0, LEAF, tree.feature)

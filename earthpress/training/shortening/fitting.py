@@ -36,7 +36,7 @@ class Effort:
         self.spent += 9e-5 + 8e-9 * points * (neurons + 2 * outputs)
 
     def charge_products(self, length: int, rows: int, columns: int) -> None:
-        """Count building ``rows`` derivatives of that ``length``, and multiplying them by ``columns`` others."""
+        """Count building ``rows`` derivatives of that ``length``, and their products with ``columns``."""
         self.spent += 1.5e-4 + length * rows * (4e-9 + 4e-11 * columns)
 
 
@@ -101,7 +101,7 @@ class Objective:
     def minimise(
         self, network: SparseNetwork, steps: int, free: np.ndarray | None = None, precision: float = 1e-3
     ) -> SparseNetwork:
-        """Refit the ``free`` weights (by default all that are present), until F gains less than ``precision``."""
+        """Refit the ``free`` weights (by default all present), until F gains less than ``precision``."""
         free = np.flatnonzero(network.weights) if free is None else free
         at, damping, slow = self._evaluate(network), 1e-6, 0
         for _ in range(steps if len(free) else 0):
@@ -136,7 +136,9 @@ def _whole_power(values: np.ndarray, exponent: int) -> np.ndarray:
     return half * values if exponent % 2 else half
 
 
-def _step(network: SparseNetwork, free: np.ndarray, local: Linearisation, damping: float) -> SparseNetwork | None:
+def _step(
+    network: SparseNetwork, free: np.ndarray, local: Linearisation, damping: float
+) -> SparseNetwork | None:
     matrix = local.curvature.copy()
     matrix.ravel()[:: len(free) + 1] += damping
     factor, velocity, failed = lapack.dposv(matrix, -local.gradient, lower=True, overwrite_a=True)

@@ -74,9 +74,13 @@ class Frontier:
             self._learn_from(network)
         self.search.population.append(network)
         self._finish(self.search.resized(network, constants))
+        self.search.least_hidden = self.search.most_hidden
         self._improve(lambda: constants)
+        self.search.least_hidden = 0
         network = self.search.population[0]
-        while network.constants > max(self.best(constants).network.constants - 2, self.search.fewest_constants):
+        while network.constants > max(
+            self.best(constants).network.constants - 2, self.search.fewest_constants
+        ):
             network = self.search.resized(network, network.constants - 1)
             self._finish_sizes([network.constants])
 
@@ -121,13 +125,19 @@ class Frontier:
 
     def _finish_sizes(self, sizes: Iterable[int], margin: float = _WORTH_JUDGING) -> None:
         for count in sizes:
-            network, last, objective = self.search.best.get(count), self._last_finished.get(count), self.search.objective
+            network, last, objective = (
+                self.search.best.get(count),
+                self._last_finished.get(count),
+                self.search.objective,
+            )
             if network and (last is None or objective(network) < objective(last) - margin):
                 self._finish(network)
 
     def _finish(self, network: SparseNetwork) -> Judged:
         judged, count = self.judge.finish(network), network.constants
-        self._last_finished[count] = min(self._last_finished.get(count, network), network, key=self.search.objective)
+        self._last_finished[count] = min(
+            self._last_finished.get(count, network), network, key=self.search.objective
+        )
         if count not in self.finished or judged.score < self.finished[count].score:
             self.finished[count] = judged
         return judged

@@ -13,7 +13,7 @@ from earthpress.training.shortening.network import FitPoints, SparseNetwork
 RIDGE = 1e-4
 #: The structure is sought on this many points and the hardest of the rest, by this p-norm.
 _WORKING_POINTS, _WORKING_POWER = 350, 4
-#: The working points grow with the networks, to this many values for each constant, and by this many hard ones.
+#: The working points grow to this many values for each constant, and by this many hard ones at a time.
 _VALUES_PER_CONSTANT, _LEARNT = 10, 12
 #: The p-norms of the final fit. The last is within 2 % of the worst error on the few points that decide it.
 _POWERS = (8, 24, 64, 160)

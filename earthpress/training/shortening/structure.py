@@ -30,6 +30,8 @@ class StructureSearch:
     neuron_reads: list[np.ndarray]
     most_hidden: int
     generator: np.random.Generator
+    #: Narrower networks are neither remembered nor taken as improvements.
+    least_hidden: int = 0
     #: The best network met, by its number of constants.
     best: dict[int, SparseNetwork] = field(default_factory=dict)
     population: list[SparseNetwork] = field(default_factory=list)
@@ -72,7 +74,8 @@ class StructureSearch:
         for _ in range(self.generator.integers(1, _MOST_ADDED + 1)):
             network = self._with_weight(network)
         network = self.resized(network, constants)
-        self.population[index] = min(self.population[index], network, key=self.objective)
+        if network.hidden >= self.least_hidden:
+            self.population[index] = min(self.population[index], network, key=self.objective)
 
     def resized(self, network: SparseNetwork, constants: int) -> SparseNetwork:
         """Return the network pruned, or filled up, to ``constants`` and at most ``most_hidden`` neurons."""
@@ -94,7 +97,7 @@ class StructureSearch:
         return self._remembered(moves.with_weight_added(self.objective, network, self.generator))
 
     def _remembered(self, network: SparseNetwork) -> SparseNetwork:
-        if network.hidden <= self.most_hidden:
+        if self.least_hidden <= network.hidden <= self.most_hidden:
             rival = self.best.setdefault(network.constants, network)
             self.best[network.constants] = min(rival, network, key=self.objective)
         return network
