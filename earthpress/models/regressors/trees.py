@@ -148,9 +148,7 @@ class RandomForest(_TreeRegressor):
     form_ : TreeEnsemble
         All trees as plain arrays.
     forests_ : list of RandomForestRegressor
-        One for each standardised output, fitted to the inputs times ``input_factors_``.
-    input_factors_ : ndarray of shape (d,)
-        1, or a power of two for an input whose values lie too close for scikit-learn to tell apart.
+        One for each standardised output.
     feature_importances_ : ndarray of shape (d,)
         Each input's share of the total gain of the splits, averaged over the outputs.
 
@@ -183,14 +181,11 @@ class RandomForest(_TreeRegressor):
         count = options.pop("trees")
         offset, scale = to_standard(targets, row_weights)
         columns = ((targets - offset) / scale).T
-        self.input_factors_ = _magnification(inputs)
-        inputs = inputs * self.input_factors_
         self.forests_ = [
-            RandomForestRegressor(count, **options).fit(inputs, column, row_weights) for column in columns
+            _fitted(RandomForestRegressor(count, **options), inputs, column, row_weights)
+            for column in columns
         ]
-        return from_scikit_learn(
-            [forest.estimators_ for forest in self.forests_], offset, scale, self.input_factors_
-        )
+        return from_scikit_learn([forest.estimators_ for forest in self.forests_], offset, scale)
 
 
 class DecisionTree(_TreeRegressor):
@@ -210,9 +205,7 @@ class DecisionTree(_TreeRegressor):
     form_ : TreeEnsemble
         The trees as plain arrays.
     trees_ : list of DecisionTreeRegressor
-        One for each standardised output, fitted to the inputs times ``input_factors_``.
-    input_factors_ : ndarray of shape (d,)
-        1, or a power of two for an input whose values lie too close for scikit-learn to tell apart.
+        One for each standardised output.
     feature_importances_ : ndarray of shape (d,)
         Each input's share of the total gain of the splits, averaged over the outputs.
 
@@ -235,12 +228,21 @@ class DecisionTree(_TreeRegressor):
 
         offset, scale = to_standard(targets, row_weights)
         columns = ((targets - offset) / scale).T
-        self.input_factors_ = _magnification(inputs)
-        inputs = inputs * self.input_factors_
         self.trees_ = [
-            DecisionTreeRegressor(**self.get_params()).fit(inputs, column, row_weights) for column in columns
+            _fitted(DecisionTreeRegressor(**self.get_params()), inputs, column, row_weights)
+            for column in columns
         ]
-        return from_scikit_learn([[tree] for tree in self.trees_], offset, scale, self.input_factors_)
+        return from_scikit_learn([[tree] for tree in self.trees_], offset, scale)
+
+
+def _fitted(estimator: Any, inputs: np.ndarray, target: np.ndarray, row_weights: RowWeights) -> Any:
+    """Fit scikit-learn's tree or forest to magnified inputs, and put its thresholds back in their units."""
+    factors = _magnification(inputs)
+    estimator.fit(inputs * factors, target, row_weights)
+    for tree in (member.tree_ for member in getattr(estimator, "estimators_", [estimator])):
+        splits = tree.feature >= 0
+        tree.threshold[splits] /= factors[tree.feature[splits]]
+    return estimator
 
 
 def _magnification(inputs: np.ndarray) -> np.ndarray:
@@ -278,17 +280,14 @@ def from_boosters(boosters: list[Any], offset: np.ndarray, scale: np.ndarray) ->
     return _join(trees, offset + scale * np.array(intercepts, dtype=float), boosters[0].num_features())
 
 
-def from_scikit_learn(
-    estimators: list[list[Any]], offset: np.ndarray, scale: np.ndarray, factors: np.ndarray
-) -> TreeEnsemble:
-    """Return the form of ``offset[k] + scale[k] *`` the mean of ``estimators[k]`` at ``factors * x``."""
+def from_scikit_learn(estimators: list[list[Any]], offset: np.ndarray, scale: np.ndarray) -> TreeEnsemble:
+    """Return the form of ``offset[k] + scale[k] *`` the mean of the fitted trees ``estimators[k]``."""
     trees = []
     for output, members in enumerate(estimators):
         for tree in (member.tree_ for member in members):
             left, right = tree.children_left, tree.children_right
-            threshold = tree.threshold / factors[np.maximum(tree.feature, 0)]
-            rounded = threshold.astype(np.float32)  # thresholds are float64, but inputs are float32
-            below = np.where(rounded > threshold, np.nextafter(rounded, np.float32(-np.inf)), rounded)
+            rounded = tree.threshold.astype(np.float32)  # thresholds are float64, but inputs are float32
+            below = np.where(rounded > tree.threshold, np.nextafter(rounded, np.float32(-np.inf)), rounded)
             value = np.where(left < 0, scale[output] * tree.value[:, 0, 0] / len(members), below)
             loss = tree.impurity * tree.weighted_n_node_samples
             feature = np.where(left < 0, LEAF, tree.feature)
