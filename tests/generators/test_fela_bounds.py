@@ -235,11 +235,11 @@ def test_an_infeasible_program_gives_no_bound():
 
 @pytest.mark.parametrize("fault", [1.001, math.nan])
 def test_a_solve_that_claims_success_with_a_wrong_field_gives_no_bound(monkeypatch, fault):
-    solve = bounds.solve_program
+    solve = bounds.optima
 
-    def faulty(*arguments, **options):
-        optimum = solve(*arguments, **options)
-        return replace(optimum, unknowns=optimum.unknowns * np.resize([fault, 1.0], len(optimum.unknowns)))
+    def faulty(*arguments):
+        for optimum in solve(*arguments):
+            yield replace(optimum, unknowns=optimum.unknowns * np.resize([fault, 1.0], len(optimum.unknowns)))
 
-    monkeypatch.setattr(bounds, "solve_program", faulty)
+    monkeypatch.setattr(bounds, "optima", faulty)
     assert both_bounds(LOADED) == (None, None)

@@ -1,12 +1,17 @@
-"""Second-order cone programs whose coefficients depend on the mesh, and their solution by Clarabel."""
+"""Second-order cone programs whose coefficients depend on the mesh, and their assembly."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
 
-import clarabel
 import numpy as np
 from scipy import sparse
+
+from earthpress.generators.fela.conic.matrix import ConeMatrix, NoOptimumError
+
+#: Takes an assembled program, and returns its unknowns and its rows' multipliers, or None.
+ConeSolver = Callable[[ConeMatrix], tuple[np.ndarray, np.ndarray] | None]
 
 
 class RowKind(IntEnum):
@@ -47,59 +52,51 @@ class Optimum:
     """The unknowns at the optimum, and the multipliers of each block's rows, shaped (items, rows)."""
 
     unknowns: np.ndarray
-    cost: float
     multipliers: list[np.ndarray]
 
 
-def solve_program(
-    program: Program, nodes: np.ndarray, *, rough: bool = False, regularisation: float = 1e-8
-) -> Optimum | None:
-    """Return the optimum on the mesh with these nodes, or None if there is none or it was not reached.
+def optima(program: Program, nodes: np.ndarray, solvers: Sequence[ConeSolver]) -> Iterator[Optimum]:
+    """Yield the optimum on the mesh with these nodes from each solver that reaches it, if there is one."""
+    matrix, placed = _assembled(program, nodes)
+    with suppress(NoOptimumError):
+        for unknowns, duals in filter(None, (solver(matrix) for solver in solvers)):
+            multipliers = [np.empty((0, 0))] * len(program.blocks)
+            for index, (first, scale) in placed.items():
+                multipliers[index] = duals[first : first + scale.size].reshape(scale.shape) * scale
+            yield Optimum(unknowns, multipliers)
 
-    A ``rough`` solve is good enough to steer the mesh, and is never reported as a bound.
-    """
-    cost, constant = np.zeros(program.size), 0.0
-    quadratic = sparse.csc_matrix((program.size, program.size))
-    entries, offsets, placed = [], [], {}
-    counts = dict.fromkeys(RowKind, 0)
+
+def _assembled(program: Program, nodes: np.ndarray) -> tuple[ConeMatrix, dict[int, tuple[int, np.ndarray]]]:
+    """Return the matrix, and for each block of constraints its first row and the scales of its rows."""
+    cost = np.zeros(program.size)
+    values, columns, offsets, widths, groups = [], [], [], [], []
+    placed, count, ends = {}, 0, dict.fromkeys(RowKind, 0)
     for index, block in sorted(enumerate(program.blocks), key=lambda item: item[1].kind):
         if not len(block.columns):
             continue
         terms = block.terms(nodes[block.nodes])
         if block.kind == RowKind.COST:
             cost += np.bincount(block.columns.ravel(), terms[..., :-1].sum(axis=1).ravel(), program.size)
-            constant += terms[..., -1].sum()
             continue
-        if block.kind == RowKind.SQUARES:
-            item, row, column = np.nonzero(terms[..., :-1])
-            where = (item * terms.shape[1] + row, block.columns[item, column])
-            roots = sparse.csc_matrix((terms[item, row, column], where), (terms[..., 0].size, program.size))
-            quadratic += sparse.triu(roots.T @ roots, format="csc")
-            cost += roots.T @ terms[..., -1].ravel()
-            constant += (terms[..., -1] ** 2).sum() / 2
-            continue
-        scale = _row_scale(block.kind, terms[..., :-1])
-        terms = terms * scale[..., None]
-        rows = sum(counts.values()) + np.arange(scale.size).reshape(scale.shape)
-        item, row, column = np.nonzero(terms[..., :-1])
-        entries.append((-terms[item, row, column], rows[item, row], block.columns[item, column]))
+        items, height = terms.shape[:2]
+        if block.kind != RowKind.SQUARES:
+            scale = _row_scale(block.kind, terms[..., :-1])
+            terms = terms * scale[..., None]
+            placed[index] = count, scale
+        values.append(terms[..., :-1].ravel())
         offsets.append(terms[..., -1].ravel())
-        placed[index] = rows, scale
-        counts[block.kind] += scale.size
-    values, rows, columns = (np.concatenate(part) for part in zip(*entries, strict=True))
-    matrix = sparse.csc_matrix((values, (rows, columns)), shape=(sum(counts.values()), program.size))
-    cones = [clarabel.ZeroConeT(counts[RowKind.ZERO]), clarabel.NonnegativeConeT(counts[RowKind.POSITIVE])]
-    cones += [clarabel.SecondOrderConeT(3)] * (counts[RowKind.CONE] // 3)
-    settings = _settings(rough, regularisation)
-    result = clarabel.DefaultSolver(quadratic, cost, matrix, np.concatenate(offsets), cones, settings).solve()
-    if result.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
-        return None
-    duals = np.array(result.z)
-    multipliers = [
-        duals[placed[index][0]] * placed[index][1] if index in placed else np.empty((0, 0))
-        for index in range(len(program.blocks))
-    ]
-    return Optimum(np.array(result.x), result.obj_val + constant, multipliers)
+        columns.append(block.columns.repeat(height, axis=0).ravel())
+        widths.append(np.full(items * height, block.columns.shape[1]))
+        groups.append(count + height * np.arange(items))
+        count += items * height
+        ends |= {kind: count for kind in RowKind if kind >= block.kind}
+    pointers = np.append(0, np.cumsum(np.concatenate(widths)))
+    rows = sparse.csr_matrix(
+        (np.concatenate(values), np.concatenate(columns), pointers), (count, program.size)
+    )
+    limits = ends[RowKind.ZERO], ends[RowKind.POSITIVE], ends[RowKind.CONE]
+    firsts = np.concatenate([*groups, [count]])
+    return ConeMatrix(cost, rows, np.concatenate(offsets), firsts, *limits), placed
 
 
 def _row_scale(kind: RowKind, coefficients: np.ndarray) -> np.ndarray:
@@ -108,18 +105,3 @@ def _row_scale(kind: RowKind, coefficients: np.ndarray) -> np.ndarray:
     if kind == RowKind.CONE:
         lengths = lengths.reshape(-1, 3)[:, 1:].max(axis=1).repeat(3).reshape(lengths.shape)
     return 1 / np.where(lengths > 0, lengths, 1.0)
-
-
-def _settings(rough: bool, regularisation: float) -> "clarabel.DefaultSettings":
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.max_threads = 1
-    settings.direct_solve_method = "qdldl"
-    settings.static_regularization_constant = regularisation
-    settings.equilibrate_enable = False  # the rows are scaled already
-    settings.tol_gap_abs = settings.tol_gap_rel = 1e-7
-    if rough:
-        settings.iterative_refinement_enable = False
-        settings.tol_gap_abs, settings.tol_gap_rel, settings.tol_feas = 1e-6, 1e-5, 1e-5
-        settings.max_iter = 40
-    return settings

@@ -5,14 +5,19 @@ program is linearised in the node positions about its last solution, and one con
 field and better positions together. Nothing here is a bound: the moved mesh is solved again exactly.
 """
 
+from functools import partial
+
 import numpy as np
 
-from earthpress.generators.fela.cone import Block, Program, RowKind, solve_program
+from earthpress.generators.fela.cone import Block, Program, RowKind, optima
+from earthpress.generators.fela.conic import interior_point
 from earthpress.generators.fela.mesh import Mesh, Side, determinant, outward_normal
 
 _PROBE = 1e-7
 #: The share of its area that an element may lose in one step.
 _SHRINK = 0.6
+#: A step only steers the mesh, so it needs no tight tolerance.
+_ROUGH_SOLVER = partial(interior_point.solve, gap=1e-4, residual=1e-5)
 
 
 def move_nodes(
@@ -28,7 +33,7 @@ def move_nodes(
     guards = _springs(mesh, stiffness), _areas(mesh), *_dampers(program, mesh, unknowns, damping)
     blocks = [_linearised(block, mesh, unknowns, freedom, first) for block in (*program.blocks, *guards)]
     size = first + 2 * len(mesh.nodes)
-    optimum = solve_program(Program(size, blocks), mesh.nodes, rough=True)
+    optimum = next(optima(Program(size, blocks), mesh.nodes, [_ROUGH_SOLVER]), None)
     if optimum is None:
         return None
     shift = np.einsum("nk,nkj->nj", optimum.unknowns[first:].reshape(-1, 2), freedom)

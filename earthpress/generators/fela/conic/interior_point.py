@@ -1,0 +1,117 @@
+"""Mehrotra's predictor-corrector method, for programs whose cones all have three rows.
+
+A general solver keeps every cone's multipliers in its linear system. Eliminating them first, and reusing
+the analysis of a mesh's matrix, is about three times quicker and a little less accurate. Every field is
+checked afterwards, so a failure here costs time and never a wrong bound.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from earthpress.generators.fela.conic import scaling
+from earthpress.generators.fela.conic.matrix import ConeMatrix, NoOptimumError
+from earthpress.generators.fela.conic.newton import NewtonSystem
+
+_MAX_ITERATIONS = 60
+#: Each step goes this share of the way to the edge of the cones.
+_STEP_SHARE = 0.99
+#: The sum of the starting multipliers. Costs are of order one, and this took fewest iterations.
+_STARTING_MULTIPLIERS = 10.0
+#: The gap is relative to the cost, or to this if the cost is smaller.
+_LEAST_COST = 0.05
+#: Unknowns or multipliers that grow this large along a ray show that there is no optimum.
+_DIVERGED = 1e6
+
+
+class _Step(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    s: np.ndarray
+    scaled_s: np.ndarray
+    scaled_z: np.ndarray
+    primal_length: float
+    dual_length: float
+
+
+def solve(program: ConeMatrix, gap: float, residual: float) -> tuple[np.ndarray, np.ndarray] | None:
+    """Return the unknowns and the rows' multipliers, or None if the optimum was not reached.
+
+    ``gap`` is the tolerance on the cost, and ``residual`` that on the rows.
+    """
+    iterate = _Iterate(program)
+    with np.errstate(all="ignore"):
+        for _ in range(_MAX_ITERATIONS):
+            iterate.measure()
+            size, product = max(abs(iterate.cost), _LEAST_COST), iterate.s @ iterate.z
+            if not math.isfinite(product + iterate.infeasibility):
+                return None
+            is_optimal = max(product, np.abs(iterate.dual).max()) < gap * size
+            if is_optimal and iterate.infeasibility < residual * max(size, 1.0):
+                return iterate.x, np.concatenate([iterate.y, iterate.z])
+            if iterate.has_diverged():
+                raise NoOptimumError
+            iterate.advance()
+    return None
+
+
+class _Iterate:
+    """Unknowns x, multipliers y of the zero rows, and slacks s and multipliers z of the cones."""
+
+    def __init__(self, program: ConeMatrix) -> None:
+        self.program, self.system = program, NewtonSystem(program)
+        self.split = program.positives_end - program.zeros_end
+        cones = (program.cones_end - program.positives_end) // 3
+        self.degree = self.split + cones
+        self.x, self.y = np.zeros(len(program.cost)), np.zeros(program.zeros_end)
+        self.s = np.concatenate([np.ones(self.split), np.tile([1.0, 0.0, 0.0], cones)])
+        self.z = _STARTING_MULTIPLIERS / self.degree * self.s
+        self.inverse = np.empty((len(self.s), 3))
+
+    def measure(self) -> None:
+        """Find the cost and the residuals."""
+        program = self.program
+        values = self.system.times(self.x, 0, len(program.offsets)) + program.offsets
+        self.zeros, squared = values[: program.zeros_end], values[program.cones_end :]
+        self.primal = values[program.zeros_end : program.cones_end] - self.s
+        self.dual = program.cost - self.system.transposed(np.concatenate([self.y, self.z, -squared]), 0)
+        self.cost = program.cost @ self.x + squared @ squared / 2
+        self.infeasibility = max(np.abs(self.primal).max(), np.abs(self.zeros).max(initial=0.0))
+
+    def has_diverged(self) -> bool:
+        offsets, zeros = self.program.offsets[: self.program.cones_end], len(self.y)
+        return max(-self.cost, -offsets[:zeros] @ self.y - offsets[zeros:] @ self.z) > _DIVERGED
+
+    def advance(self) -> None:
+        """Predict with a step straight for the optimum, and take one that corrects it."""
+        scaling.scale(self.s, self.z, self.split, self.inverse)
+        self.system.factorise(self.inverse)
+        point, product = self._scaled(self.s), self.s @ self.z
+        step = self._step(point, -point)
+        reached = (point + min(step.primal_length, 1) * step.scaled_s) @ (
+            point + min(step.dual_length, 1) * step.scaled_z
+        )
+        centre = (reached / product) ** 3 * product / self.degree
+        step = self._step(point, scaling.corrector(point, step.scaled_s, step.scaled_z, self.split, centre))
+        primal, dual = (min(_STEP_SHARE * length, 1.0) for length in (step.primal_length, step.dual_length))
+        self.x += primal * step.x
+        self.s += primal * step.s
+        self.y += dual * step.y
+        self.z += dual * self._scaled(step.scaled_z)
+
+    def _step(self, point: np.ndarray, target: np.ndarray) -> _Step:
+        """Return Newton's step whose scaled changes of s and z add up to ``target``."""
+        first, end = self.program.zeros_end, self.program.cones_end
+        pull = self.system.transposed(self._scaled(target - self._scaled(self.primal)), first)
+        x, y = self.system.solve(pull - self.dual, -self.zeros)
+        s = self.system.times(x, first, end) + self.primal
+        scaled_s = self._scaled(s)
+        scaled_z = target - scaled_s
+        primal, dual = (scaling.longest_step(point, change, self.split) for change in (scaled_s, scaled_z))
+        if end < len(self.program.offsets):  # a quadratic cost ties the two together
+            primal = dual = min(primal, dual)
+        return _Step(x, -y, s, scaled_s, scaled_z, primal, dual)
+
+    def _scaled(self, vector: np.ndarray) -> np.ndarray:
+        return scaling.apply(self.inverse, self.split, vector)
