@@ -97,8 +97,13 @@ def titled(column: Named) -> str:
     return f"{column.label} {text_symbol(column)}" if symbol_of(column) else column.label
 
 
+def parts(symbol: str) -> list[tuple[str, str]]:
+    """Return each letter, word or sign of a symbol with its subscript, which may be empty."""
+    return _PART.findall(symbol)
+
+
 def _render(symbol: str, part: Callable[[str, str], str]) -> str:
-    return "".join(part(body, below) for body, below in _PART.findall(symbol))
+    return "".join(part(body, below) for body, below in parts(symbol))
 
 
 def _doubled(text: str) -> bool:

@@ -219,7 +219,9 @@ def excel(jobs, folder, tool):
     books = {name: workbook(model) for name, (model, _) in jobs.items()}
     for name, (_, rows) in jobs.items():
         for (row, column), value in np.ndenumerate(rows):
-            books[name]["Many rows"].cell(row + 4, column + 1, float(value))
+            words = jobs[name][0].inputs[column].choices
+            cell = books[name]["Many rows"].cell(row + 4, column + 1, words[int(value)] if words else value)
+            cell.data_type = "s" if words else "n"
     tables = {}
     for name, sheets in recalculated(books, folder, tool).items():
         model, rows = jobs[name]
@@ -365,7 +367,7 @@ def text(jobs, folder, tool):
 _FROM_LATEX = [
     (r"\\allowbreak|\n", ""),
     (r"\\log_\{10\}", "log10"),
-    (r"(\w_\{\d+\})", lambda m: f"v['{m[1][0]}{m[1][3:-1]}']"),
+    (r"(\w_\{[a-j]*\d+\})", lambda m: f"v['{m[1][0]}{m[1][3:-1]}']"),
     (r"\\,|\\cdot", "*"),
     (r"\\frac", "("),
     (r"\\lvert", "abs("),
@@ -391,7 +393,7 @@ def latex(jobs, folder, tool):
     for name, (model, rows) in jobs.items():
         body = export_bytes(model, "latex").decode("ascii").split(r"\section*{Equations}")[1]
         found = re.findall(r"^\\eqline\{(.*?) = (.*?)\}\n(?!  )", body, re.MULTILINE | re.DOTALL)
-        equations = [(re.sub(r"_\{(\d+)\}", r"\1", left), _from_latex(right)) for left, right in found]
+        equations = [(re.sub(r"_\{([a-j]*\d+)\}", r"\1", left), _from_latex(right)) for left, right in found]
         results = [left for left, _ in equations[-len(result_names(model)) :]]
         symbols = [f"x{n + 1}" for n in range(rows.shape[1])]
         tables[name] = _work_through(equations, symbols, results, model, rows)

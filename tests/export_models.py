@@ -8,10 +8,12 @@ import numpy as np
 from earthpress import models
 from earthpress.models import forms
 from earthpress.models.columns import Formula, Input, Target
+from earthpress.models.features import feature_values
 from earthpress.models.neighbourhood import Neighbourhood
 from earthpress.models.prediction import predict_columns
 from earthpress.models.record import ModelRecord
-from earthpress.models.surrogate import Surrogate, with_derived
+from earthpress.models.surrogate import Surrogate
+from earthpress.models.width import WidthFunction
 
 AWKWARD_NAMES = [
     "φ (°)",
@@ -82,7 +84,12 @@ def random_form(kind, **sizes):
 
 def sample(inputs, rows, margin=0.0, seed=0):
     low, high = np.array([(column.low, column.high) for column in inputs], dtype=float).T
-    return low + (high - low) * np.random.default_rng(seed).uniform(-margin, 1 + margin, (rows, len(inputs)))
+    unit = np.random.default_rng(seed).uniform(-margin, 1 + margin, (rows, len(inputs)))
+    points = low + (high - low) * unit
+    for index, column in enumerate(inputs):
+        if column.choices or (column.levels and not margin):
+            points[:, index] = column.at_fractions(unit[:, index])
+    return points
 
 
 def neighbourhood_of(points, radius):
@@ -94,7 +101,7 @@ def neighbourhood_of(points, radius):
 
 def wall_data():
     points = sample(WALL_INPUTS, 120)
-    features = with_derived(points, [column.name for column in WALL_INPUTS], WALL_DERIVED)
+    features = feature_values(points, WALL_INPUTS, WALL_DERIVED)
     return features, np.column_stack([np.log(features[:, 3]) + points[:, 2], np.sin(points[:, 0]) + 0.3])
 
 
@@ -115,7 +122,7 @@ def wall(name, form):
 def _awkward():
     inputs = tuple(Input(name, -n, n + 1, name, name) for n, name in enumerate(AWKWARD_NAMES))
     derived = (Formula("*/ d\n", '`φ (°)` * `a"b` - `*/ x`'),)
-    features = with_derived(sample(inputs, 50), AWKWARD_NAMES, derived)
+    features = feature_values(sample(inputs, 50), inputs, derived)
     return Surrogate(
         AWKWARD_TEXT,
         inputs,
@@ -163,6 +170,36 @@ def _operations():
     return Surrogate("operations", inputs, targets, form, derived=derived)
 
 
+def random_width(values, seed):
+    weights = np.random.default_rng(seed).normal(0, 0.3, (4, values.shape[1]))
+    weights[3] = np.abs(weights[3])
+    return WidthFunction(values.mean(axis=0), np.ptp(values, axis=0) / 2, weights, -0.9, 1.1)
+
+
+def _format_2():
+    """Categories, levels, varying widths, baselines and signs together."""
+    inputs = (
+        Input("phi", 20, 45, "°", "friction angle", symbol="φ", label="friction angle"),
+        Input("base", 0, 3, choices=("clay", "r*ck", "=sand", "limon épais")),
+        Input("kh", 0, 0.3, levels=(0, 0.1, 0.3), symbol="k_h"),
+        Input("state", 0, 1, choices=("active", "passive")),
+    )
+    derived = (Formula("rankine", "tand(45 - phi / 2)^2"),)
+    features = feature_values(sample(inputs, 60), inputs, derived)
+    form = random_network(features, 4, 4)
+    outputs = form.evaluate(features)
+    middle = form.output_offset - np.median(outputs, axis=0) + [0, 0.5, 0, -1]
+    form, outputs = dataclasses.replace(form, output_offset=middle), outputs + middle - form.output_offset
+    widths = [random_width(np.column_stack([features, outputs[:, k]]), k) for k in range(2)]
+    targets = (
+        Target("K", log=True, half_width=0.02, baseline="rankine * (1 - 3 * kh)", width=widths[0], sign=1),
+        Target("Fs", half_width=0.1, width=widths[1], sign=1, symbol="F_s"),
+        Target("crack", "m", half_width=0.2, sign=1, reaches_zero=True),
+        Target("pull", half_width=0.05, baseline="phi / 30 - 0.7", sign=-1),
+    )
+    return Surrogate("format_2", inputs, targets, form, derived, ignored=("No.",))
+
+
 def _plain(name, width, hidden):
     inputs = tuple(Input(f"x{n}", 0, 1) for n in range(width))
     return Surrogate(name, inputs, (Target("y"),), random_network(sample(inputs, 9), hidden, 1))
@@ -178,6 +215,7 @@ _BUILDERS = {
     "awkward": _awkward,
     "wide": _wide,
     "operations": _operations,
+    "format_2": _format_2,
     "smallest": lambda: _plain("smallest", 1, 1),
     "many_neurons": lambda: _plain("many_neurons", 10, 200),
 }
@@ -202,6 +240,8 @@ def cases(surrogate):
         rows += [[-1, 30, 0], [6, 21, -0.6]]
     if surrogate.name == "operations":
         rows += [[0, 1, 0.25], [0, 0.125, 2], [2.5, 1, 2], [0, 1, 7], [0, -1, 2], [0, 40, 2], [0, 1, 2]]
+    if surrogate.name == "format_2":
+        rows += [[32.5, 1, 0.35, 0], [20.5, 2, 0.1, 1], [32.5, 3, 0.1000001, 1], [32.5, 0, 0.10001, 1]]
     return np.array(rows, dtype=float)
 
 

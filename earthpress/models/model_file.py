@@ -16,13 +16,14 @@ import numpy as np
 from earthpress.errors import InputError, ModelFileError
 from earthpress.files import PathLike, write_file
 from earthpress.models.columns import Formula, Input, Rows, Target
+from earthpress.models.dimensions import Dimensions
 from earthpress.models.forms import FORMS
 from earthpress.models.neighbourhood import Neighbourhood
 from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate
 
 FORMAT = "earthpress-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_MANIFEST_BYTES = 32 * 2**20
 
@@ -35,6 +36,7 @@ _LISTS: dict[str, Any] = {
     "conditions": Formula,
     "conversions": Formula,
 }
+_NAME_LISTS = ("ignored", "group_names")
 # What zipfile, json and the constructors raise between them when bytes are wrong.
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -59,8 +61,8 @@ def model_bytes(model: Surrogate) -> bytes:
     """Return the content of a model file. The same model always gives the same bytes."""
     groups = {
         "form": model.form.arrays(),
-        "coverage": model.neighbourhood.arrays() if model.neighbourhood is not None else {},
-        "rows": vars(model.rows) if model.rows is not None else {},
+        "neighbourhood": model.neighbourhood.arrays() if model.neighbourhood is not None else {},
+        "rows": model.rows.arrays() if model.rows is not None else {},
     }
     arrays = {
         f"{group}/{name}": np.asarray(array, dtype=_DTYPES[array.dtype.kind])
@@ -72,8 +74,11 @@ def model_bytes(model: Surrogate) -> bytes:
         "format_version": FORMAT_VERSION,
         "name": model.name,
         "form": model.form.kind,
-        **{key: [vars(item) for item in getattr(model, key)] for key in _LISTS},
+        **{key: [dataclasses.asdict(item) for item in getattr(model, key)] for key in _LISTS},
         "fixed": dict(model.fixed),
+        "ignored": model.ignored,
+        "dimensions": dataclasses.asdict(model.dimensions),
+        "group_names": model.rows.group_names if model.rows is not None else (),
         "record": vars(model.record),
         "arrays": {name: {"dtype": array.dtype.str, "shape": array.shape} for name, array in arrays.items()},
     }
@@ -145,7 +150,7 @@ def _refuse_constant(constant: str) -> None:
 
 
 def _build(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Surrogate:
-    groups: dict[str, dict[str, np.ndarray]] = {"form": {}, "coverage": {}, "rows": {}}
+    groups: dict[str, dict[str, np.ndarray]] = {"form": {}, "neighbourhood": {}, "rows": {}}
     for key, layout in manifest["arrays"].items():
         if layout["dtype"] not in _DTYPES.values():
             raise ValueError(f"{key} has an unknown type")
@@ -153,26 +158,36 @@ def _build(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Surrogate:
         array = np.frombuffer(_read_member(archive, f"{key}.bin"), layout["dtype"]).reshape(layout["shape"])
         if not np.isfinite(array).all():
             raise ValueError(f"{key} holds numbers that are not finite")
-        groups[group][name] = array
+        groups["neighbourhood" if group == "coverage" else group][name] = array  # its name in version 1
     _check_type(manifest["name"], str)
     _check_type(manifest["fixed"], dict[str, float | str | bool])
+    ignored, group_names = (_typed(tuple[str, ...], manifest.get(key, [])) for key in _NAME_LISTS)
     return Surrogate(
         name=manifest["name"],
         form=FORMS[manifest["form"]](**groups["form"]),
-        coverage=Neighbourhood(**groups["coverage"]) if groups["coverage"] else None,
-        rows=Rows(**groups["rows"]) if groups["rows"] else None,
+        coverage=Neighbourhood(**groups["neighbourhood"]) if groups["neighbourhood"] else None,
+        rows=Rows(**groups["rows"], group_names=group_names) if groups["rows"] else None,
         fixed=manifest["fixed"],
+        ignored=ignored,
+        dimensions=_typed(Dimensions, manifest.get("dimensions", {})),
         record=_typed(ModelRecord, manifest["record"]),
         **{key: tuple(_typed(kind, item) for item in manifest[key]) for key, kind in _LISTS.items()},
     )
 
 
-def _typed(kind: Any, values: dict[str, Any]) -> Any:
-    """Build a dataclass, checking each value against its annotation: exports print what they are given."""
-    for field in dataclasses.fields(kind):
-        if field.name in values:
-            _check_type(values[field.name], field.type)
-    return kind(**values)
+def _typed(kind: Any, value: Any) -> Any:
+    """Build dataclasses and tuples, checking each value's type: exports print what they are given."""
+    container, parts = typing.get_origin(kind), typing.get_args(kind)
+    if container is tuple:
+        _check_type(value, list)
+        return tuple(_typed(parts[0], member) for member in value)
+    if container is types.UnionType and dataclasses.is_dataclass(parts[0]):
+        return None if value is None else _typed(parts[0], value)
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        declared = {field.name: field.type for field in dataclasses.fields(kind)}
+        return kind(**{name: _typed(declared.get(name, Any), member) for name, member in value.items()})
+    _check_type(value, kind)
+    return value
 
 
 def _check_type(value: Any, annotation: Any) -> None:
@@ -184,8 +199,6 @@ def _has_type(value: Any, annotation: Any) -> bool:
     container, parts = typing.get_origin(annotation), typing.get_args(annotation)
     if container in (types.UnionType, typing.Union):
         return any(_has_type(value, part) for part in parts)
-    if container is tuple:
-        container, parts = list, parts[:1]
     if container is not None:
         members = value.values() if isinstance(value, dict) else value
         return isinstance(value, container) and all(_has_type(member, parts[-1]) for member in members)

@@ -1,17 +1,19 @@
 """From users' values to checked predictions: reading, conversion, intervals and the range flag."""
 
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from earthpress import expressions
-from earthpress.errors import InputError, unknown_name
+from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.formatting import show_value
 from earthpress.models.columns import Formula, Target
-from earthpress.models.valid_range import NO_GUARANTEE, OUTSIDE, ValidRange
-from earthpress.parameters import as_cells, common_length, describe_cell, read_numbers
+from earthpress.models.dimensions import Dimensions
+from earthpress.models.valid_range import NO_GUARANTEE, OUTSIDE, ValidRange, wrong_sign
+from earthpress.parameters import Value, as_cells, common_length, describe_cell, read_numbers
 
 #: A quantity given twice, once through a stand-in, may differ by this much: six digits are enough to type.
 _AGREE_RELATIVE, _AGREE_ABSOLUTE = 1e-6, 1e-9
@@ -32,7 +34,13 @@ class Predictor(Protocol):
     def headers(self) -> dict[str, str]: ...
     @property
     def all_conversions(self) -> list[Formula]: ...
-    def evaluate_learnt(self, inputs: np.ndarray) -> np.ndarray: ...
+    @property
+    def fixed(self) -> Mapping[str, Value]: ...
+    @property
+    def ignored(self) -> tuple[str, ...]: ...
+    @property
+    def dimensions(self) -> Dimensions: ...
+    def _with_interval(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,8 @@ class ReadCases(NamedTuple):
     errors: dict[int, str]
     #: For each fixed quantity that was given, a mask of the rows in which it has another value.
     departures: dict[str, np.ndarray]
+    #: The factor of each scaled result whose quantities were all given.
+    factors: dict[str, np.ndarray]
 
 
 def read_cases(model: Predictor, given: Mapping[str, Any]) -> ReadCases:
@@ -78,6 +88,8 @@ def read_cases(model: Predictor, given: Mapping[str, Any]) -> ReadCases:
         trimmed = str(written).strip()
         name = written if written in accepted else model.headers.get(trimmed, trimmed)
         if name not in accepted:
+            if trimmed in model.ignored:
+                continue
             raise unknown_name("input", written, accepted)
         if name in cells:
             raise InputError(f"{name} is given twice, once as {written!r}; give it once.")
@@ -87,35 +99,53 @@ def read_cases(model: Predictor, given: Mapping[str, Any]) -> ReadCases:
     errors: dict[int, str] = {}
     numbers = _read_numbers(model, cells, errors)
     inputs = np.array([numbers[name] for name in model.input_names]).T
-    return ReadCases(inputs, errors, model.valid_range.departures(cells, numbers))
+    as_trained = replace(model.valid_range, fixed=model.fixed)
+    return ReadCases(inputs, errors, as_trained.departures(cells, numbers), _factors(model, numbers, errors))
 
 
 def predict_columns(
     model: Predictor, given: Mapping[str, Any], row_numbers: np.ndarray | None = None
 ) -> Prediction:
     """Predict the cases that ``read_cases`` reads, marking each row that has no answer."""
-    inputs, errors, departures = read_cases(model, given)
-    learnt = model.evaluate_learnt(inputs)
-    columns = {c.name: c.show(values) for c, values in zip(model.valid_range.inputs, inputs.T, strict=True)}
-    results = {}
-    for values, target in zip(learnt.T, model.targets, strict=True):
-        results[target.name] = target.to_raw(values)
-        if target.half_width is not None:
-            results[f"{target.name}_low"] = target.to_raw(values - target.half_width)
-            results[f"{target.name}_high"] = target.to_raw(values + target.half_width)
+    inputs, errors, departures, factors = read_cases(model, given)
+    valid = model.valid_range
+    columns = {c.name: c.show(values) for c, values in zip(valid.inputs, inputs.T, strict=True)}
+    values, lows, highs = (np.transpose(array) for array in model._with_interval(inputs))
+    results, failures = dict[str, np.ndarray](), {}
+    for target, value, low, high in zip(model.targets, values, lows, highs, strict=True):
+        results |= _named(target.name, target, value, low, high)
+        failures[wrong_sign(target)] = ~target.keeps_sign(low, high)
+    for scaled in (scaled for scaled in model.dimensions.results if scaled.name in factors):
+        k, factor = [target.name for target in model.targets].index(scaled.target), factors[scaled.name]
+        low, high = np.sort([factor * lows[k], factor * highs[k]], axis=0)
+        results |= _named(scaled.name, model.targets[k], factor * values[k], low, high)
     for column in results.values():
         for index in np.flatnonzero(~np.isfinite(column)).tolist():
             errors.setdefault(index, _why_undefined(model, inputs[index]))
     for column in results.values():
         column[list(errors)] = np.nan
 
-    in_range = model.valid_range.contains(inputs)
-    for mask in departures.values():
+    departures = {name: mask for name, mask in departures.items() if name in valid.fixed}
+    in_range = valid.contains(inputs)
+    for mask in (*departures.values(), *failures.values()):
         in_range &= ~mask
     outside = ~in_range
     in_range[list(errors)] = outside[list(errors)] = False
-    warning = _warning(model, inputs, outside, departures, row_numbers) if outside.any() else ""
+    warning = ""
+    if outside.any():
+        first = int(outside.argmax())
+        held = ", ".join(valid.fixed_values()[name] for name, mask in departures.items() if mask[first])
+        reason = f"it was trained only for {held}" if held else valid.why_outside(inputs[first])
+        reason = reason or next(words for words, mask in failures.items() if mask[first])
+        warning = _warning(outside, reason, first + 1 if row_numbers is None else row_numbers[first])
     return Prediction(columns | results | {"in_range": in_range}, inputs, errors, warning)
+
+
+def _named(
+    name: str, target: Target, value: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> dict[str, np.ndarray]:
+    ends = {} if target.half_width is None else {f"{name}_low": low, f"{name}_high": high}
+    return {name: value, **ends}
 
 
 def _read_numbers(
@@ -147,27 +177,39 @@ def _read_numbers(
     missing = [column for column in model.valid_range.inputs if column.name not in numbers]
     if missing:
         listed = ", ".join(f"{c.name} ({c.valid_values} {c.unit}".rstrip() + ")" for c in missing)
-        raise InputError(f"The model needs a value for {listed}.")
+        computed = [f for f in model.dimensions.inputs if f.name not in numbers]
+        ways = "".join(f" Or give all that is needed for {f.name} = {f.text}." for f in computed)
+        raise InputError(f"The model needs a value for {listed}.{ways}")
     return numbers
 
 
+def _factors(
+    model: Predictor, numbers: dict[str, np.ndarray], errors: dict[int, str]
+) -> dict[str, np.ndarray]:
+    """Check the quantities in real units, and return the factors of the results that they scale."""
+    dimensions = model.dimensions
+    needs = {formula: set(expressions.names_in(formula.tree)) for formula in dimensions.formulas}
+    for quantity in (quantity for quantity in dimensions.quantities if quantity.name in numbers):
+        name, values = quantity.name, numbers[quantity.name]
+        for index in np.flatnonzero(quantity.must_be_positive & (values <= 0)).tolist():
+            errors[index] = describe_cell(name, values[index], "a number above zero")
+        if lacking := min((names - numbers.keys() for names in needs.values() if name in names), key=len):
+            message = f"{name} is not used, because it goes with {' and '.join(sorted(lacking))}."
+            warnings.warn(message, EarthpressWarning, stacklevel=2)
+    return {
+        result.name: expressions.evaluate(result.factor.tree, numbers)
+        for result in dimensions.results
+        if needs[result.factor] <= numbers.keys()
+    }
+
+
 def _why_undefined(model: Predictor, row: np.ndarray) -> str:
-    reason = model.valid_range.why_outside(row) or "a derived input is undefined there"
+    reason = model.valid_range.why_outside(row) or "one of its formulas is undefined there"
     return f"The model has no finite value for this case: {reason}."
 
 
-def _warning(
-    model: Predictor,
-    inputs: np.ndarray,
-    outside: np.ndarray,
-    departures: dict[str, np.ndarray],
-    row_numbers: np.ndarray | None,
-) -> str:
-    first, valid = int(outside.argmax()), model.valid_range
-    held = [valid.fixed_values()[name] for name, mask in departures.items() if mask[first]]
-    reason = f"it was trained only for {', '.join(held)}" if held else valid.why_outside(inputs[first])
-    if len(inputs) == 1:
+def _warning(outside: np.ndarray, reason: str, row: int) -> str:
+    if len(outside) == 1:
         return f"{OUTSIDE}: {reason}. {NO_GUARANTEE}"
-    count = f"{outside.sum()} of {len(inputs)} rows are outside the model's training range"
-    row = first + 1 if row_numbers is None else row_numbers[first]
+    count = f"{outside.sum()} of {len(outside)} rows are outside the model's training range"
     return f"{count}; in row {row}, {reason}. {NO_GUARANTEE}"

@@ -31,6 +31,8 @@ class ModelRecord:
     solver: str = ""
     solver_version: str = ""
     study: dict[str, Any] = field(default_factory=dict)
+    #: The unit of each fixed quantity that has one.
+    fixed_units: dict[str, str] = field(default_factory=dict)
     #: Rows in each split.
     row_counts: dict[str, int] = field(default_factory=dict)
     errors: Errors = field(default_factory=dict)
@@ -49,6 +51,16 @@ class ModelRecord:
     refinement: dict[str, Any] = field(default_factory=dict)
     #: Reservations that a user of the model should read.
     notes: list[str] = field(default_factory=list)
+    #: Those of the notes that concern the data or the solver, and so pass to a retrained model.
+    lasting_notes: list[str] = field(default_factory=list)
+    #: The sources of the models that this one was retrained from, oldest first.
+    ancestors: list[str] = field(default_factory=list)
+    #: The column whose groups were kept on one side of every split, if any.
+    group: str = ""
+    #: The errors of the targets' baseline formulas alone, on the same rows as ``errors``.
+    baseline_errors: Errors = field(default_factory=dict)
+    #: What ``shorten`` was asked for and what it found. Empty for any other model.
+    shortening: dict[str, Any] = field(default_factory=dict)
 
     @property
     def honest_split(self) -> str | None:

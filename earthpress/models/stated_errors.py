@@ -1,6 +1,6 @@
 """What is said of a model's errors, in the same words in the terminal, the report, exports and web page."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from earthpress.formatting import number, percent, r_squared
@@ -47,20 +47,28 @@ def error_sentences(model: Surrogate, *, in_full: bool = False) -> list[str]:
     if (split := record.honest_split) is None:
         return [NOT_MEASURED]
     sentences = [evidence_sentence(record)] if in_full else []
+    digits = 3 if in_full else 2
     for target in model.targets:
         quoted = quoted_errors(record, target.name)
-        figures = {
-            key: words.format(write(value, 3 if in_full else 2))
-            for key, (words, write) in _FIGURES.items()
-            if (in_full or key in _BRIEF) and (value := quoted.get(key)) is not None
-        }
+        figures = _figures(quoted, _FIGURES if in_full else _BRIEF, digits)
         searched = ""
         if _searched_worst(record, target.name) is not None:
             searched = f"; {figures.pop('max_rel_error')} in a search of the valid range"
         if figures:
             listed = ", ".join(figures.values())
             sentences.append(f"Error of {target.name} {SPLIT_WORDS[split]}: {listed}{searched}.")
+        alone = record.baseline_errors.get(split, {}).get(target.name, {})
+        if figures := _figures(alone, _BRIEF, digits):
+            sentences.append(f"The baseline formula alone, on the same rows: {', '.join(figures.values())}.")
     return [*sentences, *floor_sentences(model)]
+
+
+def _figures(metrics: Mapping[str, float | None], wanted: Iterable[str], digits: int) -> dict[str, str]:
+    return {
+        key: _FIGURES[key][0].format(_FIGURES[key][1](value, digits))
+        for key in wanted
+        if (value := metrics.get(key)) is not None
+    }
 
 
 def evidence_sentence(record: ModelRecord) -> str:

@@ -15,6 +15,8 @@ from earthpress.errors import InputError, OutOfRangeWarning
 from earthpress.files import PathLike
 from earthpress.models import transform
 from earthpress.models.columns import Formula, Input, Rows, Target
+from earthpress.models.dimensions import Dimensions
+from earthpress.models.features import baseline_values, feature_values, list_features
 from earthpress.models.forms import Form
 from earthpress.models.neighbourhood import Neighbourhood
 from earthpress.models.prediction import predict_case, predict_columns
@@ -42,7 +44,7 @@ class Surrogate:
     targets : tuple of Target
         The predicted quantities, each with its transform and interval.
     form : Form
-        The fitted function. Its features are the inputs followed by the derived inputs.
+        The fitted function. See ``features`` for what it is given.
     derived : tuple of Formula, default=()
         Derived inputs. Each may read the inputs and the derived inputs before it.
     conditions : tuple of Formula, default=()
@@ -58,6 +60,10 @@ class Surrogate:
         Where the model comes from, and its measured errors.
     rows : Rows, optional
         The data, or a sample of it (compare ``record.row_counts``), for reports and retraining.
+    ignored : tuple of str, default=()
+        Columns of the training table that are no inputs, such as a counter. A value for one is ignored.
+    dimensions : Dimensions, optional
+        For a dimensionless model, the quantities in real units that it accepts and the results they scale.
 
     Examples
     --------
@@ -78,9 +84,12 @@ class Surrogate:
     conversions: tuple[Formula, ...] = ()
     record: ModelRecord = field(default_factory=ModelRecord)
     rows: Rows | None = None
+    ignored: tuple[str, ...] = ()
+    dimensions: Dimensions = field(default_factory=Dimensions)
 
     def __post_init__(self) -> None:
-        names = [*self.feature_names, *self.target_names]
+        columns = [*self.input_names, *(formula.name for formula in self.derived)]
+        names = [*columns, *self.target_names]
         if len(set(names)) < len(names) or not all(isinstance(name, str) and name for name in names):
             raise ValueError("inputs, derived inputs and targets need distinct names")
         if (self.form.size("d"), self.form.size("k")) != (len(self.feature_names), len(self.targets)):
@@ -91,9 +100,13 @@ class Surrogate:
         if self.rows is not None and (self.rows.inputs.shape[1], self.rows.targets.shape[1]) != widths:
             raise ValueError("the stored rows do not fit the inputs and targets")
         readable = [(formula, names[: len(self.inputs) + i]) for i, formula in enumerate(self.derived)]
+        readable += [(Formula(t.name, t.baseline), columns) for t in self.targets if t.baseline]
         for formula, known in readable + [(condition, self.input_names) for condition in self.conditions]:
             if not set(expressions.names_in(formula.tree)) <= set(known):
                 raise ValueError(f"the formula {formula.text!r} reads an unknown column")
+        if any(t.width and len(t.width.centre) != self.form.size("d") + 1 for t in self.targets):
+            raise ValueError("the width of an interval does not fit the inputs")
+        self.dimensions.check(self.input_names, self.target_names)
 
     def __repr__(self) -> str:
         return f"<Surrogate {self.name}: {', '.join(self.input_names)} -> {', '.join(self.target_names)}>"
@@ -106,7 +119,8 @@ class Surrogate:
     @property
     def valid_range(self) -> ValidRange:
         """The cases for which the stated errors and intervals hold."""
-        return ValidRange(self.inputs, self.conditions, self.neighbourhood, self.fixed)
+        fixed = {name: value for name, value in self.fixed.items() if name not in self.dimensions.names}
+        return ValidRange(self.inputs, self.conditions, self.neighbourhood, fixed, self.record.fixed_units)
 
     @property
     def input_names(self) -> list[str]:
@@ -115,8 +129,13 @@ class Surrogate:
 
     @property
     def feature_names(self) -> list[str]:
-        """The names of the inputs, then those of the derived inputs."""
-        return [*self.input_names, *(formula.name for formula in self.derived)]
+        """The names of the columns of ``features``, such as "phi" or "base=rock"."""
+        return [feature.name for feature in list_features(self.inputs, self.derived)]
+
+    @property
+    def feature_sources(self) -> list[str]:
+        """The input or derived input that each of the ``features`` comes from."""
+        return [feature.source for feature in list_features(self.inputs, self.derived)]
 
     @property
     def target_names(self) -> list[str]:
@@ -128,13 +147,13 @@ class Surrogate:
         """The model's own conversions, and those between an angle and its ratio to phi."""
         known = {*self.input_names, *self.fixed}
         ratios = [Formula(*item) for item in RATIO_FORMULAS.items() if {item[0], "phi"} <= known]
-        return [*self.conversions, *(ratio for ratio in ratios if ratio not in self.conversions)]
+        return list(dict.fromkeys([*self.conversions, *self.dimensions.inputs, *ratios]))
 
     @property
     def accepted_names(self) -> list[str]:
         """Every name that ``predict`` reads: the inputs, their stand-ins and the fixed quantities."""
         stand_ins = [name for formula in self.all_conversions for name in expressions.names_in(formula.tree)]
-        return list(dict.fromkeys([*self.input_names, *stand_ins, *self.fixed]))
+        return list(dict.fromkeys([*self.input_names, *stand_ins, *self.dimensions.names, *self.fixed]))
 
     @property
     def headers(self) -> dict[str, str]:
@@ -144,7 +163,7 @@ class Surrogate:
     @property
     def column_units(self) -> dict[str, str]:
         """The unit of every accepted name and target, empty where it has none or is not known."""
-        columns: list[Input | Target] = [*self.inputs, *self.targets]
+        columns: list[Any] = [*self.inputs, *self.targets, *self.dimensions.quantities]
         return dict.fromkeys(self.accepted_names, "") | {c.name: c.unit for c in columns}
 
     def predict(self, cases: Any = None, /, **values: Any) -> pd.DataFrame:
@@ -183,7 +202,10 @@ class Surrogate:
         elif cases is None or isinstance(cases, Mapping | pd.Series):
             given = {} if cases is None else dict(cases)
         else:
-            given = dict(zip(self.input_names, self._as_array(cases).T, strict=True))
+            given = {
+                column.name: numbers if column.takes_codes else column.show(numbers)
+                for column, numbers in zip(self.inputs, self._as_array(cases).T, strict=True)
+            }
         prediction = predict_columns(self, given | values)
         prediction.raise_first_error()
         if prediction.warning:
@@ -223,7 +245,23 @@ class Surrogate:
         ndarray of shape (n, targets)
             NaN where a derived input is undefined.
         """
-        return transform.to_raw(self.evaluate_learnt(inputs), [t.log for t in self.targets], in_place=True)
+        inputs = self._as_array(inputs)
+        return self._to_raw(self.evaluate_learnt(inputs), self._baselines_if_any(inputs))
+
+    def interval(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the ends of each target's 95 % interval.
+
+        Parameters
+        ----------
+        inputs : array of shape (n, inputs)
+            One case in each row, in the order of ``input_names``.
+
+        Returns
+        -------
+        low, high : ndarray of shape (n, targets)
+            For a target that has no interval, both are its value.
+        """
+        return self._with_interval(self._as_array(inputs))[1:]
 
     def evaluate_learnt(self, inputs: np.ndarray) -> np.ndarray:
         """Like ``evaluate``, but before the targets' transform is undone.
@@ -238,12 +276,69 @@ class Surrogate:
         ndarray of shape (n, targets)
             The form's outputs: for a target learnt as a logarithm, that logarithm.
         """
-        features = with_derived(self._as_array(inputs), self.input_names, self.derived)
-        with np.errstate(all="ignore"):
-            outputs = self.form.evaluate(features)
-        if self.derived:
-            outputs[~np.isfinite(features).all(axis=1)] = np.nan  # a tree would answer regardless
-        return outputs
+        return self._outputs(self.features(inputs))
+
+    def features(self, inputs: np.ndarray) -> np.ndarray:
+        """Return what the form is given: the inputs, with categories one-hot coded, then the derived inputs.
+
+        Parameters
+        ----------
+        inputs : array of shape (n, inputs)
+            One case in each row, in the order of ``input_names``.
+
+        Returns
+        -------
+        ndarray of shape (n, features)
+            In the order of ``feature_names``.
+        """
+        return feature_values(self._as_array(inputs), self.inputs, self.derived)
+
+    def baselines(self, inputs: np.ndarray) -> np.ndarray:
+        """Return the value of each target's baseline formula.
+
+        Parameters
+        ----------
+        inputs : array of shape (n, inputs)
+            One case in each row, in the order of ``input_names``.
+
+        Returns
+        -------
+        ndarray of shape (n, targets)
+            1 for a target that has no baseline.
+        """
+        return baseline_values(self._as_array(inputs), self.inputs, self.derived, self.targets)
+
+    def to_learnt(self, inputs: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """Return values of the targets in the scale of ``evaluate_learnt``.
+
+        Parameters
+        ----------
+        inputs : array of shape (n, inputs)
+            One case in each row, in the order of ``input_names``.
+        targets : array of shape (n, targets)
+            Their values, in their own units.
+
+        Returns
+        -------
+        ndarray of shape (n, targets)
+        """
+        return transform.to_learnt(targets, [t.log for t in self.targets], self.baselines(inputs))
+
+    def half_widths(self, inputs: np.ndarray) -> np.ndarray:
+        """Return the half-width of each interval, in the scale of ``evaluate_learnt``.
+
+        Parameters
+        ----------
+        inputs : array of shape (n, inputs)
+            One case in each row, in the order of ``input_names``.
+
+        Returns
+        -------
+        ndarray of shape (n, targets)
+            0 for a target that has no interval.
+        """
+        features = self.features(inputs)
+        return self._half_widths(features, self._outputs(features))
 
     def in_range(self, inputs: np.ndarray) -> np.ndarray:
         """Say which cases the stated errors and intervals hold for.
@@ -257,7 +352,14 @@ class Surrogate:
         -------
         ndarray of bool, of shape (n,)
         """
-        return self.valid_range.contains(self._as_array(inputs))
+        inputs = self._as_array(inputs)
+        inside = self.valid_range.contains(inputs)
+        if any(target.sign_to_check for target in self.targets):
+            for target, low, high in zip(
+                self.targets, *map(np.transpose, self.interval(inputs)), strict=True
+            ):
+                inside &= target.keeps_sign(low, high)
+        return inside
 
     def example_case(self) -> dict[str, float]:
         """Return a case in range in few digits: the middle of the ranges, or else a real row near it.
@@ -294,8 +396,8 @@ class Surrogate:
         ndarray of shape (n, inputs)
             Cases, in which each input takes only values that it can have.
         """
-        low, high = np.array([(column.low, column.high) for column in self.inputs]).T
-        return np.where([bool(c.choices) for c in self.inputs], np.round(unit), low + unit * (high - low))
+        unit = np.asarray(unit, dtype=float)
+        return np.stack([column.at_fractions(unit[..., i]) for i, column in enumerate(self.inputs)], axis=-1)
 
     def save(self, path: PathLike) -> Path:
         """Write a model file, which ``earthpress.load`` reads.
@@ -333,6 +435,40 @@ class Surrogate:
 
         return export(self, to, path)
 
+    def _outputs(self, features: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            outputs = self.form.evaluate(features)
+        if self.derived:
+            outputs[~np.isfinite(features).all(axis=1)] = np.nan  # a tree would answer regardless
+        return outputs
+
+    def _baselines_if_any(self, inputs: np.ndarray) -> np.ndarray | None:
+        return self.baselines(inputs) if any(target.baseline for target in self.targets) else None
+
+    def _to_raw(self, learnt: np.ndarray, baselines: np.ndarray | None) -> np.ndarray:
+        """Undo the transforms, in place."""
+        for k, target in enumerate(self.targets):
+            if target.log or target.baseline or target.is_cut_at_zero:
+                learnt[:, k] = target.to_raw(learnt[:, k], None if baselines is None else baselines[:, k])
+        return learnt
+
+    def _half_widths(self, features: np.ndarray, learnt: np.ndarray) -> np.ndarray:
+        widths = np.empty_like(learnt)
+        for k, target in enumerate(self.targets):
+            factor = target.width.factor(features, learnt[:, k]) if target.width else 1.0
+            widths[:, k] = (target.half_width or 0.0) * factor
+        return widths
+
+    def _with_interval(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the values and both ends of their intervals, from one pass through the form."""
+        features, baselines = self.features(inputs), self._baselines_if_any(inputs)
+        learnt = self._outputs(features)
+        widths = self._half_widths(features, learnt)
+        if baselines is not None:
+            widths *= np.where(baselines < 0, -1, 1)  # a negative baseline would swap the ends
+        low, high = self._to_raw(learnt - widths, baselines), self._to_raw(learnt + widths, baselines)
+        return self._to_raw(learnt, baselines), low, high
+
     def _as_array(self, inputs: Any) -> np.ndarray:
         wanted = f"Give numbers in {len(self.inputs)} columns: {', '.join(self.input_names)}."
         try:
@@ -345,10 +481,5 @@ class Surrogate:
 
 
 def with_derived(inputs: np.ndarray, names: list[str], derived: tuple[Formula, ...]) -> np.ndarray:
-    """Return the raw inputs with a column appended for each derived one."""
-    if not derived:
-        return inputs
-    columns = dict(zip(names, inputs.T, strict=True))
-    for formula in derived:
-        columns[formula.name] = np.broadcast_to(expressions.evaluate(formula.tree, columns), len(inputs))
-    return np.array(list(columns.values())).T
+    """Return raw inputs that hold no category, with a column appended for each derived one."""
+    return feature_values(inputs, [Input(name, 0, 0) for name in names], derived)

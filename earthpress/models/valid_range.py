@@ -10,7 +10,7 @@ import numpy as np
 
 from earthpress import expressions
 from earthpress.formatting import show_value
-from earthpress.models.columns import Formula, Input
+from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.neighbourhood import Neighbourhood
 from earthpress.parameters import Value
 
@@ -27,14 +27,16 @@ _SAME_RELATIVE, _SAME_ABSOLUTE = 1e-9, 1e-12
 class ValidRange:
     """A case is in range when it passes all of these tests.
 
-    Every input is within its limits, every condition is >= 0, the neighbourhood of the training rows (if
-    any) holds the case, and each ``fixed`` quantity that the case states has the value it had in training.
+    Every input is within its limits and at one of its levels (if any), every condition is >= 0, the
+    neighbourhood of the training rows (if any) holds the case, and each ``fixed`` quantity that the case
+    states has the value it had in training. A model also checks its results: see ``Target.keeps_sign``.
     """
 
     inputs: tuple[Input, ...]
     conditions: tuple[Formula, ...] = ()
     neighbourhood: Neighbourhood | None = None
     fixed: Mapping[str, Value] = field(default_factory=dict)
+    fixed_units: Mapping[str, str] = field(default_factory=dict)
 
     def contains(self, inputs: np.ndarray) -> np.ndarray:
         """Return a mask of the rows of an (n, inputs) array that are in range. See also ``departures``."""
@@ -91,8 +93,9 @@ class ValidRange:
 
     def fixed_values(self, units: Mapping[str, str] | None = None) -> dict[str, str]:
         """Return "name = value unit" for each fixed quantity, by its name."""
+        units = {**self.fixed_units, **(units or {})}
         return {
-            name: f"{name} = {show_value(value, 10)} {(units or {}).get(name, '')}".rstrip()
+            name: f"{name} = {show_value(value, 10)} {units.get(name, '')}".rstrip()
             for name, value in self.fixed.items()
         }
 
@@ -103,9 +106,17 @@ class ValidRange:
 
 
 def beyond_limits(column: Input, value: float | None = None) -> str:
-    """Say that an input is not within its limits."""
+    """Say that an input is not within its limits, or not at one of its levels."""
     subject = column.name if value is None else f"{column.name} = {show_value(value, 10)}"
-    return f"{subject} is outside {show_value(column.low)} to {show_value(column.high)}"
+    if column.discrete_values:
+        return f"{subject} is not one of the values it was trained at ({column.valid_values})"
+    return f"{subject} is outside {column.valid_values}"
+
+
+def wrong_sign(target: Target) -> str:
+    """Say that a result has a sign that the target never had."""
+    side, always = ("below", "positive") if target.sign_to_check > 0 else ("above", "negative")
+    return f"{target.name} or its interval reaches {side} zero, and it was always {always} in training"
 
 
 def unmet(condition: Formula) -> str:

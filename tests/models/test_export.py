@@ -148,7 +148,7 @@ def test_javascript_runs_as_a_page_script_and_refuses_bad_input(tmp_path, tool):
     assert.deepEqual(Object.keys(page), ["console", "earthpressPredictor"]);
     const {predict, inputs, targets} = page.earthpressPredictor;
     const phi = {name: "phi", low: 20, high: 45, unit: "°", meaning: "friction angle", choices: []};
-    assert.deepEqual({...inputs[1]}, phi);
+    assert.deepEqual({...inputs[1]}, {...phi, levels: [], takesCodes: true});
     assert.equal(targets[1].unit, "kN/m³");
     assert.throws(() => predict({height: 5}), /needs a value for phi, slope/);
     assert.throws(() => predict({Phi: 5}), /Unknown input 'Phi'/);

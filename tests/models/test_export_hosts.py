@@ -18,7 +18,7 @@ from earthpress.models.surrogate import Surrogate
 
 TREE_FORMATS = ["python", "c", "javascript", "onnx"]
 _NOT_EVERYWHERE = {
-    "gp": [*TREE_FORMATS, "matlab"],
+    "gp": [*TREE_FORMATS, "matlab", "excel"],
     "lstm": [*TREE_FORMATS, "matlab", "vba"],
     "forest": TREE_FORMATS,
 }

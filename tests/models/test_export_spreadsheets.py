@@ -64,8 +64,8 @@ def test_the_front_sheet_shows_labelled_results(recalculated):
     sheet = recalculated["valid"]["Predictor"]
     want = model("network").predict_one(height=7.293, phi=37.88, slope=-0.2178)
     assert sheet[3][0] == "In range"
-    assert sheet[6] == ["height", 7.293, "m", 4, 10, "height of the wall"]
-    for name, value, _, low, high, _ in sheet[11:13]:
+    assert sheet[6] == ["height", 7.293, "m", 4, 10, "", "height of the wall"]
+    for name, value, _, low, high, *_ in sheet[11:13]:
         assert [value, low, high] == pytest.approx([want[name + end] for end in ("", "_low", "_high")], 1e-10)
 
 

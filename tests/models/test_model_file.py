@@ -108,9 +108,9 @@ def test_a_tree_that_loops_is_refused():
 def test_a_newer_format_asks_for_an_upgrade():
     def newer(manifest):
         manifest.clear()
-        manifest.update(format="earthpress-model", format_version=2)
+        manifest.update(format="earthpress-model", format_version=3)
 
-    with pytest.raises(ModelFileError, match=r"format version 2.*Upgrade"):
+    with pytest.raises(ModelFileError, match=r"format version 3.*Upgrade"):
         read_model(rewritten(NETWORK, newer))
 
 

@@ -61,7 +61,7 @@ FORMATS = {
     "matlab": Format(".m", "MATLAB or Octave function", _SMOOTH),
     "javascript": Format(".js", "JavaScript", _ALL),
     "vba": Format(".bas", "VBA module", (*_EQUATIONS, forms.LstmNetwork.kind)),
-    "excel": Format(".xlsx", "Excel workbook", _EQUATIONS, is_text=False),
+    "excel": Format(".xlsx", "Excel workbook", (*_EQUATIONS, forms.KernelForm.kind), is_text=False),
     "latex": Format(".tex", "Equations in LaTeX", _EQUATIONS),
     "text": Format(".txt", "Equations as text", _EQUATIONS),
     "onnx": Format(".onnx", "ONNX graph", _ALL, is_text=False, extra="onnx"),

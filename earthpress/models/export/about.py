@@ -1,8 +1,10 @@
 """What every export says about its model: units, valid range, measured error and origin."""
 
+import re
 import textwrap
 import unicodedata
 
+from earthpress.formatting import show_value
 from earthpress.models.columns import Input, Target
 from earthpress.models.export.program import Program
 from earthpress.models.stated_errors import error_sentences
@@ -13,6 +15,8 @@ from earthpress.parameters import with_unit
 INPUTS = "Inputs, with their valid range"
 RESULTS = "Results"
 DERIVED = "Derived inputs, which the export computes"
+FIXED = "Held fixed in training, so valid only for"
+ORIGIN, NOTES = "Origin", "Notes"
 UNDEFINED = "The model has no finite value for this case. Check the inputs against the valid range."
 _DISTANCE_LEFT_OUT = "These equations leave that test out; the code exports and the workbook make it."
 
@@ -56,7 +60,7 @@ def _result_meaning(program: Program, index: int) -> str:
 def column_sections(program: Program, first: int | None = None) -> dict[str, list[str]]:
     """List the inputs and results, numbered from ``first`` for hosts that pass them by position."""
     model = program.model
-    inputs = [_joined(f"{_label(c.name, c)}: {c.low:.10g} to {c.high:.10g}", c.meaning) for c in model.inputs]
+    inputs = [_joined(f"{_label(c.name, c)}: {_valid_values(c)}", c.meaning) for c in model.inputs]
     results = [
         _joined(_label(result.name, model.targets[result.target]), _result_meaning(program, index))
         for index, result in enumerate(program.results)
@@ -67,20 +71,39 @@ def column_sections(program: Program, first: int | None = None) -> dict[str, lis
     return {key: [f"{n}. {line}" for n, line in enumerate(lines, first)] for key, lines in listed.items()}
 
 
-def record_sections(model: Surrogate, *, tests_distance: bool = True) -> dict[str, list[str]]:
+def record_sections(
+    model: Surrogate, *, tests_distance: bool = True, spells_conditions: bool = True
+) -> dict[str, list[str]]:
     """Say where else the model is valid, how wrong it is and where it comes from."""
-    validity = [f"{condition.name}; that is, {condition.text} >= 0" for condition in model.conditions]
+    validity = [
+        f"{c.name}; that is, {c.text} >= 0"
+        if spells_conditions and not re.search("[<>]=", c.name)
+        else c.name
+        for c in model.conditions
+    ]
     if model.neighbourhood is not None:
         left_out = "" if tests_distance else f" {_DISTANCE_LEFT_OUT}"
         validity.append(f"{NEAR_ROWS}.{left_out}")
+    validity += [
+        f"{t.name} and its interval are {'above' if t.sign_to_check > 0 else 'below'} zero"
+        for t in model.targets
+        if t.sign_to_check
+    ]
     sections = {
         "Valid only where": validity,
-        "Held fixed in training, so valid only for": sorted(model.valid_range.fixed_values().values()),
+        FIXED: sorted(model.valid_range.fixed_values().values()),
         DERIVED: [f"{f.name} = {f.text}" for f in model.derived],
         "To get an input from other quantities": [f"{f.name} = {f.text}" for f in model.all_conversions],
+        "To get a result in real units, and likewise the ends of its interval": [
+            _joined(f"{with_unit(r.name, r.unit)} = {r.target} * ({r.factor.text})", r.meaning)
+            for r in model.dimensions.results
+        ],
+        "Baseline formulas, which the export computes; the model gives the ratio to them": [
+            f"{t.name}: {t.baseline}" for t in model.targets if t.baseline
+        ],
         "Measured error": _errors(model),
-        "Origin": _origin(model),
-        "Notes": model.record.notes,
+        ORIGIN: _origin(model),
+        NOTES: model.record.notes,
     }
     return {heading: lines for heading, lines in sections.items() if lines}
 
@@ -105,13 +128,22 @@ def _label(name: str, column: Input | Target) -> str:
     return with_unit(name, column.unit)
 
 
+def _valid_values(column: Input) -> str:
+    if column.choices:
+        return ", ".join(f"{word} (code {code})" for code, word in enumerate(column.choices))
+    if column.levels:
+        return f"only {column.valid_values}"
+    return f"{show_value(column.low, 10)} to {show_value(column.high, 10)}"
+
+
 def _joined(start: str, meaning: str) -> str:
     return f"{start}; {meaning}" if meaning else start
 
 
 def _errors(model: Surrogate) -> list[str]:
+    cut = [f"{t.name} and its interval are cut off at zero." for t in model.targets if t.is_cut_at_zero]
     without = [f"{target.name} has no interval." for target in model.targets if target.half_width is None]
-    return [*error_sentences(model, in_full=True), *without]
+    return [*error_sentences(model, in_full=True), *without, *cut]
 
 
 def _origin(model: Surrogate) -> list[str]:

@@ -43,8 +43,9 @@ static void evaluate(double *x, double *r)
 {
 $steps}
 
-int earthpress_in_range(const double *x)
+static int passes_checks(const double *x, const double *r)
 {
+    (void)r;
 $range_steps$checks    return 1;
 }
 
@@ -56,9 +57,15 @@ int earthpress_predict(const double *inputs, double *results)
     evaluate(x, results);
     for (int i = 0; i < $features; i++) defined = defined && isfinite(x[i]);
     for (int i = 0; i < EARTHPRESS_RESULTS; i++) defined = defined && isfinite(results[i]);
-    if (defined) return earthpress_in_range(x) ? 0 : 1;
+    if (defined) return passes_checks(x, results) ? 0 : 1;
     for (int i = 0; i < EARTHPRESS_RESULTS; i++) results[i] = NAN;
     return -1;
+}
+
+int earthpress_in_range(const double *inputs)
+{
+    double results[EARTHPRESS_RESULTS];
+    return earthpress_predict(inputs, results) == 0;
 }
 """)
 
@@ -114,7 +121,7 @@ def render(program: Program, stem: str) -> str:
     return _FILE.substitute(
         header="\n".join(map(_comment, about.header(program, _USAGE, first=0))),
         inputs=len(program.model.inputs),
-        features=len(program.model.feature_names),
+        features=len(program.x_names),
         results=len(program.results),
         definitions="\n\n".join([tables, *code.helpers(_HELPERS)]),
         steps=code.statements(program.steps),

@@ -1,5 +1,6 @@
 """Steps written out term by term with their numbers in place, so that no matrix can be read transposed."""
 
+import functools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -32,7 +33,9 @@ class Equations(Notation):
         """Yield a caption, and the left and right sides of its equations, for each variable."""
         by_variable: dict[str, list[tuple[str, str]]] = {}
         for step in self.program.steps:
-            by_variable.setdefault(step.target.array, []).extend(
+            # A variable's block comes where its last element is found, after all that it reads.
+            by_variable[step.target.array] = by_variable.pop(step.target.array, [])
+            by_variable[step.target.array].extend(
                 (self.item(step.target.at(position)), self.text(self._expand(step.value, position)))
                 for position in step.positions()
             )
@@ -42,10 +45,15 @@ class Equations(Notation):
             "v": "First hidden layer",
             "z": "Hidden layer",
             "y": "Outputs",
+            "f": "Features, with 1 for a category's word and 0 for its other words",
+            "b": "Baselines",
+            "q": "Scaled features for an interval",
+            "e": "Terms for the faces of the range",
+            "h": "Half-widths of the intervals",
             "r": "Results, in their own units",
         }
         for variable, equations in by_variable.items():
-            yield captions[variable], equations
+            yield captions[variable[0]], equations
 
     def print(self, term: Term) -> tuple[str, int]:
         match term:
@@ -68,6 +76,9 @@ class Equations(Notation):
             case Call("+", (start, Reduce("+", axis, body))):
                 terms = [self._expand(body, {**position, axis: n}) for n in range(axis.size)]
                 return Series((self._expand(start, position), *terms))
+            case Reduce("max", axis, body):
+                values = [self._expand(body, {**position, axis: n}) for n in range(axis.size)]
+                return functools.reduce(functools.partial(call, "max"), values)
             case Call(operation, arguments):
                 return call(operation, *(self._expand(argument, position) for argument in arguments))
         return term

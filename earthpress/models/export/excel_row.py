@@ -3,6 +3,7 @@
 From the left: inputs, results, in_range, status, then the working. No formula holds a user's text.
 """
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
@@ -11,21 +12,24 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
 
 from earthpress import expressions
+from earthpress.errors import InputError
 from earthpress.models.export.notation import ATOM, POWER, Notation
-from earthpress.models.export.program import Check, Program, variable_sizes
-from earthpress.models.export.terms import Axis, Call, Item, Number, Reduce, Term
+from earthpress.models.export.program import LEVELS, Check, Program, variable_sizes
+from earthpress.models.export.terms import Axis, Call, Item, Number, Reduce, Term, item, parts
 
-WEIGHTS = "Weights"
+WEIGHTS, WORDS = "Weights", "Words"
 #: Stands for the row's number in a formula.
 ROW = "#"
 #: The row, counted from 1, that holds the columns' headings.
 HEADING_ROW = 3
 IN_RANGE = "In range"
 _INCOMPLETE = "NO RESULT: give a number for every input"
+_OR_WORD = ", or a listed word where it has words"
 _UNDEFINED = "NO RESULT: the model has no finite value here"
 _OUTSIDE = "OUT OF RANGE: "
 # At this depth even nested powers, which repeat their operands, stay inside Excel's 8192 characters.
 _DEPTH = 3
+_MOST_COLUMNS = 16_384
 
 CellValue = float | str | bool
 
@@ -52,6 +56,11 @@ def table_tops(program: Program) -> dict[str, int]:
     return tops
 
 
+def word_cells(program: Program, index: int) -> str:
+    """Return the cells that list the words of an input: the sheet of words has a row for each input."""
+    return f"{WORDS}!{xl_range_abs(index, 1, index, len(program.model.inputs[index].choices))}"
+
+
 class CaseRow(Notation):
     """The columns that follow the inputs. Tables are read from cells, where they keep all their digits."""
 
@@ -60,23 +69,36 @@ class CaseRow(Notation):
     def __init__(self, program: Program, example: list[float]) -> None:
         self.program = program = program.shallow(_DEPTH)
         self._tops, self._position = table_tops(program), dict[Axis, int]()
-        self.input_count = len(example)
+        self.example, self.input_count, self._is_nested = example, len(example), False
         self.status = self.input_count + len(program.results) + 1
-        sizes = {"x": len(program.model.feature_names)} | variable_sizes(program.steps + program.range_steps)
+        sizes = {"x": len(program.x_names)} | variable_sizes(program.steps + program.range_steps)
         sizes["r"] = len(program.results)
         sizes = {"complete": 1, **sizes, "defined": 1, "check": len(program.checks)}
         self._starts = dict(zip(sizes, np.cumsum([self.status + 1, *sizes.values()]).tolist(), strict=False))
         self._sizes, self._values = sizes, {name: np.zeros(size) for name, size in sizes.items()}
+        if (needed := self.status + 1 + sum(sizes.values())) > _MOST_COLUMNS:
+            raise _too_wide(program, needed)
+        if (needed := max(table.shape[-1] for table in program.tables.values())) > _MOST_COLUMNS:
+            raise _too_wide(program, needed)
         self.columns: dict[int, Column] = {}
         with np.errstate(all="ignore"):
             self._add_working(example)
         self._add_answers()
 
     def _add_working(self, example: list[float]) -> None:
-        complete = f"COUNT({_span(0, self.input_count)})={self.input_count}"
+        inputs = self.program.model.inputs
+        cells = [_span(index, 1) for index in range(self.input_count)]
+        counts = [f"COUNT({_span(first, count)})" for first, count in _runs([not c.choices for c in inputs])]
+        for index in (index for index, column in enumerate(inputs) if column.choices):
+            # Not MATCH, which takes * and ? for wildcards, and never finds the word 1 from the number.
+            is_word = f'({word_cells(self.program, index)}=TRIM({cells[index]}&""))'
+            counts.append(f"(SUMPRODUCT(1*{is_word})=1)")
+            codes = item(f"{LEVELS}{index}", Axis("n", len(inputs[index].choices)))
+            cells[index] = f"SUMPRODUCT({is_word}*{self.item(codes)})"
+        complete = f"{'+'.join(counts)}={self.input_count}"
         self.columns[self._starts["complete"]] = Column("complete", complete, True, False)
         for index, value in enumerate(example):
-            self._add("x", index, _span(index, 1), value)
+            self._add("x", index, cells[index], value)
         for step in self.program.steps + self.program.range_steps:
             for self._position in step.positions():
                 (index,) = step.target.place(self._position)
@@ -112,7 +134,8 @@ class CaseRow(Notation):
         reasons = xl_range_abs(HEADING_ROW - 1, first, HEADING_ROW - 1, first + len(program.checks) - 1)
         outside = f'"{_OUTSIDE}"&INDEX({reasons},1,MATCH(FALSE,{cells("check")},0))'
         status = f'IF({_span(self.status - 1, 1)},"{IN_RANGE}",{outside})'
-        status = f'IF({cells("complete")},IF({cells("defined")},{status},"{_UNDEFINED}"),"{_INCOMPLETE}")'
+        incomplete = _INCOMPLETE + _OR_WORD * any(column.choices for column in program.model.inputs)
+        status = f'IF({cells("complete")},IF({cells("defined")},{status},"{_UNDEFINED}"),"{incomplete}")'
         message = _UNDEFINED if not is_defined else _OUTSIDE + failed[0] if failed else IN_RANGE
         formula = f'IF(COUNTA({_span(0, self.input_count)})=0,"",{status})'
         self.columns[self.status] = Column("status", formula, message)
@@ -145,11 +168,20 @@ class CaseRow(Notation):
 
     def print(self, term: Term) -> tuple[str, int]:
         match term:
+            case Reduce("+", _, Call("*", (Item() as weights, rest))) if Reduce in map(type, parts(rest)):
+                self._is_nested = True  # a row of weights times a column of values, each a sum itself
+                text, self._is_nested = f"SUM(MMULT({self.item(weights)},{self.text(rest)}))", False
+                return text, ATOM
+            case Reduce("+", axis, body) if self._is_nested:
+                return f"MMULT({self.text(body)},ROW({WEIGHTS}!$A$1:$A${axis.size})^0)", ATOM
             case Reduce("+", _, body):
                 return f"SUMPRODUCT({self.text(body)})", ATOM
-            case Reduce("min", _, Reduce("+", axis, body)):
-                ones = f"ROW({WEIGHTS}!$A$1:$A${axis.size})^0"
-                return f"MIN(MMULT({self.text(body)},{ones}))", ATOM
+            case Reduce("min", _, Reduce() as sums):
+                self._is_nested = True
+                text, self._is_nested = f"MIN({self.text(sums)})", False
+                return text, ATOM
+            case Reduce(extreme, _, body):  # SUMPRODUCT makes it an array formula
+                return f"SUMPRODUCT({extreme.upper()}({self.text(body)}))", ATOM
             case Call("^", (base, exponent)):
                 a, b = self.operand(base, ATOM), self.operand(exponent, ATOM)
                 if isinstance(exponent, Number) and exponent.value.is_integer():
@@ -173,6 +205,19 @@ class CaseRow(Notation):
                 values = [self._value(body, {**position, axis: n}) for n in range(axis.size)]
                 return float(expressions.OPERATIONS[operation].reduce(values))
         raise NotImplementedError(term)
+
+
+def _too_wide(program: Program, needed: int) -> InputError:
+    return InputError(
+        f"Model {program.model.name} needs {needed:,} columns, and a worksheet has {_MOST_COLUMNS:,}. "
+        "Shorten the model, or export it as code."
+    )
+
+
+def _runs(flags: list[bool]) -> list[tuple[int, int]]:
+    """Return the start and the length of each run of true flags."""
+    runs = (list(run) for flag, run in itertools.groupby(range(len(flags)), flags.__getitem__) if flag)
+    return [(run[0], len(run)) for run in runs]
 
 
 def _span(first: int, count: int) -> str:

@@ -17,7 +17,8 @@ A browser gets the global earthpressPredictor; in Node, require() returns the sa
                          Outside the valid range it calls warn(message), by default console.warn.
                          It throws an Error for a wrong name or value, or where the model has no value.
   inRange(inputs)        makes the range check alone.
-  inputs, targets        describe the columns: name, unit, meaning and, for inputs, low, high and choices."""
+  inputs, targets        describe the columns: name, unit, meaning and, for inputs, low, high, levels
+                         and choices. An input with choices takes one of those words."""
 
 _SCRIPT = Template("""\
 $header
@@ -28,6 +29,7 @@ $header
 const INPUTS = $inputs;
 const TARGETS = $targets;
 const RESULTS = $results;
+const IGNORED = $ignored;
 
 function predict(inputs, warn = console.warn) {
     const x = read(inputs);
@@ -35,7 +37,7 @@ function predict(inputs, warn = console.warn) {
     if (!x.concat(r).every(Number.isFinite)) {
         throw new Error("$undefined");
     }
-    const problem = rangeProblem(x);
+    const problem = rangeProblem(x, r);
     if (problem) {
         warn("$outside: " + problem +
             ". $no_guarantee");
@@ -44,14 +46,16 @@ function predict(inputs, warn = console.warn) {
 }
 
 function inRange(inputs) {
-    return !rangeProblem(read(inputs));
+    const x = read(inputs);
+    const r = evaluate(x);
+    return x.concat(r).every(Number.isFinite) && !rangeProblem(x, r);
 }
 
 function read(inputs) {
     const names = INPUTS.map((input) => input.name);
     const given = new Map(Object.entries(inputs || {}));
     for (const name of given.keys()) {
-        if (!names.includes(name)) {
+        if (!names.includes(name) && !IGNORED.includes(name)) {
             throw new Error("Unknown input '" + name + "'. Choose from: " + names.join(", ") + ".");
         }
     }
@@ -59,10 +63,10 @@ function read(inputs) {
     if (missing.length) {
         throw new Error("The model needs a value for " + missing.join(", ") + ".");
     }
-    return INPUTS.map(({ name, choices }) => {
+    return INPUTS.map(({ name, choices, takesCodes }) => {
         const value = given.get(name);
-        if (choices.includes(value)) {
-            return choices.indexOf(value);
+        if (choices.length) {
+            return codeOf(name, value, choices, takesCodes);
         }
         if (!Number.isFinite(value)) {
             const shown = typeof value === "string" ? JSON.stringify(value) : String(value);
@@ -72,12 +76,25 @@ function read(inputs) {
     });
 }
 
+function codeOf(name, value, choices, takesCodes) {
+    if (takesCodes && Number.isInteger(value) && value >= 0 && value < choices.length) {
+        return value;
+    }
+    const text = String(value).trim();
+    const code = choices.includes(text) ? choices.indexOf(text)
+        : choices.findIndex((word) => word.toLowerCase() === text.toLowerCase());
+    if (code < 0) {
+        throw new Error(name + " = '" + text + "' is not valid. Choose from: " + choices.join(", ") + ".");
+    }
+    return code;
+}
+
 function evaluate(x) {
     const r = [];
 $steps    return r;
 }
 
-function rangeProblem(x) {
+function rangeProblem(x, r) {
 $range_steps$checks    return "";
 }
 
@@ -123,8 +140,8 @@ def _literal(value: Any) -> str:
 
 
 def _described(column: Input) -> dict[str, Any]:
-    words = {key: getattr(column, key) for key in ("name", "unit", "meaning", "choices")}
-    return words | {"low": float(column.low), "high": float(column.high)}
+    words = {key: getattr(column, key) for key in ("name", "unit", "meaning", "choices", "levels")}
+    return words | {"low": float(column.low), "high": float(column.high), "takesCodes": column.takes_codes}
 
 
 def render(program: Program, stem: str) -> str:
@@ -139,6 +156,7 @@ def render(program: Program, stem: str) -> str:
             _literal({"name": t.name, "unit": t.unit, "meaning": t.meaning}) for t in model.targets
         ),
         results=listed(_literal(result.name) for result in program.results),
+        ignored=_literal(model.ignored),
         steps=code.statements(program.steps),
         range_steps=code.statements(program.range_steps),
         checks="".join(

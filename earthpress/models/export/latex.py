@@ -78,7 +78,7 @@ class _Latex(Equations):
         (index,) = term.place()
         if term.array == "r" and len(name := self.program.results[index].name) <= _LONGEST_NAME:
             return rf"\text{{{_escaped(name)}}}"
-        return f"{term.array}_{{{index + 1}}}"
+        return f"{term.array[0]}_{{{term.array[1:]}{index + 1}}}"
 
     def print(self, term: Term) -> tuple[str, int]:
         match term:
@@ -98,7 +98,7 @@ class _Latex(Equations):
 def render(program: Program, stem: str) -> str:
     model, equations, body = program.model, _Latex(program), []
     sections = about.column_sections(program) | about.record_sections(model, tests_distance=False)
-    symbols = [f"$x_{{{n + 1}}}$: " for n in range(len(model.feature_names))]
+    symbols = [f"$x_{{{n + 1}}}$: " for n in range(len(program.x_names))]
     labels = {
         about.INPUTS: symbols,
         about.DERIVED: symbols[len(model.inputs) :],

@@ -13,6 +13,9 @@ from earthpress.models.export.notation import Code, number_lines
 from earthpress.models.export.program import Program
 from earthpress.models.export.terms import Item
 
+# MATLAB refuses brackets nested more than 32 deep, and one operation can open two.
+_DEPTH = 14
+
 _USAGE = """\
 [results, in_range] = $stem(inputs) takes a matrix with one row a case and one column an input.
 [results, in_range] = $stem(x1, x2, ...) takes each input as a number or a vector.
@@ -31,7 +34,7 @@ $header
         error('earthpress:undefined', 'Row %d: %s', undefined, ...
             '$undefined');
     end
-    in_range = check_range(x, c);
+    in_range = check_range(x, results, c);
     if ~all(in_range)
         warning('earthpress:outOfRange', '%d of %d cases are out of range, first in row %d. %s', ...
             sum(~in_range), numel(in_range), find(~in_range, 1), ...
@@ -62,7 +65,7 @@ function [r, x] = evaluate_model(x, c)
 $steps
 end
 
-function inside = check_range(x, c)
+function inside = check_range(x, r, c)
     cases = size(x, 1);
     inside = true(cases, 1);
 $range_steps$checks
@@ -135,6 +138,7 @@ def _table(name: str, table: np.ndarray) -> str:
 
 
 def render(program: Program, stem: str) -> str:
+    program = program.shallow(_DEPTH)
     code = _Matlab(program)
     pieces = {
         "inputs": len(program.model.inputs),

@@ -65,7 +65,7 @@ class Notation:
 
 
 class Code(Notation):
-    """Statements of a programming language. Sums and minima become loops that run before their statement."""
+    """Statements of a programming language. A sum or extreme becomes a loop before its statement."""
 
     loop: ClassVar[str]
     end_loop: ClassVar[str] = ""
@@ -118,7 +118,8 @@ class Code(Notation):
             return super().print(term)
         total = _Total(f"total_{len(self.totals) + 1}")
         self.totals.append(total.name)
-        self._add(self.new_total.format(total.name, "0.0" if term.operation == "+" else self.infinity))
+        start = {"+": "0.0", "min": self.infinity, "max": f"-{self.infinity}"}[term.operation]
+        self._add(self.new_total.format(total.name, start))
         self._open(term.axis)
         self._add(self.assignment.format(total.name, self.text(call(term.operation, total, term.body))))
         self._close(term.axis)

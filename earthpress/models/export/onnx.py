@@ -8,7 +8,7 @@ import numpy as np
 
 from earthpress.errors import import_extra
 from earthpress.models.export import about
-from earthpress.models.export.program import Check, Program
+from earthpress.models.export.program import LEVELS, Check, Program
 from earthpress.models.export.terms import Axis, Call, Item, Leaf, Number, Reduce, Step, Term
 
 _USAGE = """\
@@ -26,7 +26,7 @@ _OPERATORS = {
     "*": "Mul",
     "/": "Div",
     "^": "Pow",
-    **{name: name.title() for name in ("neg", "sin", "cos", "tanh", "sqrt", "exp", "log", "abs")},
+    **{name: name.title() for name in ("neg", "sin", "tanh", "sqrt", "exp", "log", "abs")},
 }
 _SINGLE = Axis("", 1)
 
@@ -44,7 +44,9 @@ class _Graph:
 
     def node(self, operator: str, *inputs: str, output: str = "", **attributes: Any) -> str:
         output = output or f"{operator}_{len(self.nodes)}"
-        self.nodes.append(self.onnx.helper.make_node(operator, inputs, [output], **attributes))
+        self.nodes.append(
+            self.onnx.helper.make_node(operator, inputs, [output], f"node_{output}", **attributes)
+        )
         return output
 
     def constant(self, value: Any, dtype: type = np.float64) -> str:
@@ -81,8 +83,9 @@ class _Graph:
                 )
             case Reduce("+", axis, body):
                 return self.node("ReduceSum", self.term(body, [*axes, axis]), self.integers(-1), keepdims=0)
-            case Reduce("min", axis, body):
-                return self.node("ReduceMin", self.term(body, [*axes, axis]), axes=[-1], keepdims=0)
+            case Reduce(extreme, axis, body):
+                values = self.term(body, [*axes, axis])
+                return self.node(f"Reduce{extreme.title()}", values, axes=[-1], keepdims=0)
         raise NotImplementedError(term)
 
     def item(self, term: Item, axes: list[Axis]) -> str:
@@ -90,7 +93,9 @@ class _Graph:
         if term.array in self.program.tables:
             grids = dict(zip(axes, np.ix_(*map(range, shape)), strict=True))
             index = tuple(grids[i] if isinstance(i, Axis) else i for i in term.indices)
-            return self.constant(np.reshape(self.program.tables[term.array][index], [1, *shape]))
+            values = np.reshape(self.program.tables[term.array][index], [1, *shape])
+            # An input arrives rounded to float32, and must still meet its level.
+            return self.constant(values.astype(np.float32) if term.array.startswith(LEVELS) else values)
         (position,), tensor = term.indices, self.variables[term.array]
         if isinstance(position, int):
             tensor = self.node("Gather", tensor, self.integers(position), axis=1)
@@ -104,6 +109,8 @@ class _Graph:
         match operation:
             case "float32":
                 return self.node("Cast", a, to=_FLOAT)
+            case "cos":  # onnxruntime has had a float64 Sin for years, and a float64 Cos only lately
+                return call("sin", call("-", number(math.pi / 2), a))
             case "tan":
                 return call("/", call("sin", a), call("cos", a))
             case "log10":

@@ -1,7 +1,13 @@
-"""The one description of a Surrogate. Every formula that an export prints is written here and nowhere else.
+"""The one description of a Surrogate. Every formula that an export prints comes from here.
 
-The variable ``x`` holds the inputs followed by the derived inputs, ``y`` the form's outputs and ``r`` the
-results. Users' names never become identifiers: they reach an export only as strings and comments.
+Users' names never become identifiers: they reach an export only as strings and comments. The variables are:
+
+    x        the inputs, a category as its code, followed by the derived inputs
+    f        the form's features, if a category is one-hot coded; otherwise the form reads x
+    y        the form's outputs; ``form_steps`` has the variables on the way to them
+    b        the baselines of the targets that have one
+    q, e, h  a varying interval's scaled features, their terms for the faces of the range, and its half-width
+    r        the results
 """
 
 from __future__ import annotations
@@ -14,7 +20,9 @@ import numpy as np
 
 from earthpress import expressions
 from earthpress.errors import InputError
-from earthpress.models import forms, valid_range
+from earthpress.models import valid_range
+from earthpress.models.columns import SMALLEST_SIGNED, Target
+from earthpress.models.export.form_steps import describe_form
 from earthpress.models.export.terms import (
     Axis,
     Call,
@@ -23,14 +31,24 @@ from earthpress.models.export.terms import (
     Number,
     Reduce,
     Step,
+    Tables,
     Term,
     call,
+    clipped,
     item,
     parts,
+    power,
 )
+from earthpress.models.features import list_features
 from earthpress.models.surrogate import Surrogate
+from earthpress.models.width import POWERS, WidthFunction
 
-Tables = dict[str, np.ndarray]
+#: What the name of a table of an input's valid values starts with.
+LEVELS = "levels_"
+#: Smaller numbers are raised to this before their 64th power, which some hosts refuse to let underflow.
+_SMALLEST_BASE = 1e-3
+#: The variables that hold users' formulas, which may nest to any depth.
+_USERS_VARIABLES = ("x", "b", "margin")
 
 
 @dataclass(frozen=True)
@@ -59,7 +77,8 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """``steps`` lead from the inputs to ``r``, and ``range_steps`` from the inputs to what ``checks`` read.
+    """``steps`` lead from the inputs to ``r``, and ``range_steps`` from the raw inputs to what ``checks``
+    read besides ``x`` and ``r``.
 
     A case has no value if any element of ``x`` or ``r`` is not finite.
     """
@@ -70,6 +89,17 @@ class Program:
     results: list[Result]
     range_steps: list[Step]
     checks: list[Check]
+
+    @property
+    def x_names(self) -> list[str]:
+        """The name of each element of ``x``."""
+        return _x_names(self.model)
+
+    @property
+    def value_steps(self) -> list[Step]:
+        """The first of the ``steps``, which give the predictions. The others give their intervals."""
+        last = item("r", len(self.model.targets) - 1)
+        return self.steps[: [step.target for step in self.steps].index(last) + 1]
 
     @cached_property
     def operations(self) -> set[str]:
@@ -99,126 +129,114 @@ def describe(model: Surrogate) -> Program:
         Step(item("x", index), _from_formula(formula.tree, model))
         for index, formula in enumerate(model.derived, len(model.inputs))
     ]
-    tables, form_steps = _describe_form(model.form)
-    results, result_steps = _describe_results(model)
+    coding = _describe_coding(model)
+    features = "f" if coding else "x"
+    tables, form_steps = describe_form(model.form, features)
+    width_tables, results, result_steps = _describe_results(model, features)
     range_tables, range_steps, checks = _describe_range(model)
-    steps = derived + form_steps + result_steps
-    return Program(model, tables | range_tables, steps, results, range_steps, checks)
+    steps = derived + coding + form_steps + result_steps
+    checks += _sign_checks(model, results)
+    return Program(model, tables | width_tables | range_tables, steps, results, range_steps, checks)
+
+
+def _x_names(model: Surrogate) -> list[str]:
+    return [*model.input_names, *(formula.name for formula in model.derived)]
+
+
+def _describe_coding(model: Surrogate) -> list[Step]:
+    """Return the steps that fill ``f``, or none if the features are ``x`` itself."""
+    features, names = list_features(model.inputs, model.derived), _x_names(model)
+    if len(features) == len(names):
+        return []
+    steps = []
+    for index, (_, source, code) in enumerate(features):
+        value: Term = item("x", names.index(source))
+        if code is not None:
+            value = call("max", Number(0.0), Number(1.0) - call("abs", value - Number(float(code))))
+        steps.append(Step(item("f", index), value))
+    return steps
 
 
 def _from_formula(node: expressions.Node, model: Surrogate) -> Term:
     if isinstance(node, expressions.Call):
         return call(node.operation, *(_from_formula(argument, model) for argument in node.arguments))
     if isinstance(node, expressions.Name):
-        return item("x", model.feature_names.index(node.name))
+        return item("x", _x_names(model).index(node.name))
     return Number(node.value)
 
 
-def _weighted_sum(weights: str, row: Axis, variable: str, column: Axis) -> Term:
-    return Reduce("+", column, item(weights, row, column) * item(variable, column))
-
-
-def _square(term: Term) -> Term:
-    return call("^", term, Number(2.0))
-
-
-def _describe_form(form: forms.Form) -> tuple[Tables, list[Step]]:
-    i, k = Axis("i", form.size("d")), Axis("k", form.size("k"))
-    x, y = item("x", i), item("y", k)
-    scaling = Step(item("u", i), (x - item("input_offset", i)) / item("input_scale", i))
-
-    def layer(name: str, row: Axis, variable: str, column: Axis) -> Term:
-        return item(f"{name}_bias", row) + _weighted_sum(f"{name}_weights", row, variable, column)
-
-    match form:
-        case forms.LinearForm():
-            tables = {"output_weights": form.weights, "output_bias": form.bias}
-            return tables, [Step(y, layer("output", k, "x", i))]
-        case forms.TanhNetwork():
-            j = Axis("j", form.size("h"))
-            return form.arrays(), [
-                scaling,
-                Step(item("z", j), call("tanh", layer("hidden", j, "u", i))),
-                Step(y, item("output_offset", k) + item("output_scale", k) * layer("output", k, "z", j)),
-            ]
-        case forms.DenseNetwork():
-            j, n = Axis("j", form.size("h")), Axis("n", form.size("g"))
-            return form.arrays(), [
-                scaling,
-                Step(item("v", j), call("max", Number(0.0), layer("first", j, "u", i))),
-                Step(item("z", n), call("max", Number(0.0), layer("second", n, "v", j))),
-                Step(y, layer("output", k, "z", n)),
-            ]
-        case forms.LstmNetwork():
-            tables, steps = _describe_lstm(form)
-            output = Step(y, layer("output", k, steps[-1].target.array, Axis("j", form.size("h"))))
-            return tables, [scaling, *steps, output]
-        case forms.KernelForm():
-            n = Axis("n", form.size("n"))
-            distance = Reduce("+", i, _square((x - item("centres", n, i)) / item("length_scale", k, i)))
-            bumps = Reduce("+", n, item("weights", k, n) * call("exp", Number(-0.5) * distance))
-            return form.arrays(), [Step(y, item("bias", k) + bumps)]
-        case forms.TreeEnsemble():
-            tables = {f"node_{name}": getattr(form, name) for name in ("feature", "value", "left", "right")}
-            steps = [Step(item("u", i), call("float32", x))]
-            for output_index, base in enumerate(form.base.tolist()):
-                name, roots = f"roots_{output_index}", form.roots[form.tree_output == output_index]
-                value: Term = Number(base)
-                if len(roots):
-                    tables[name], n = roots, Axis("n", len(roots))
-                    value += Reduce("+", n, Leaf("u", item(name, n)))
-                steps.append(Step(item("y", output_index), value))
-            return tables, steps
-    raise InputError(f"A model of the form {form.kind!r} cannot be exported. Save it as a model file.")
-
-
-def _describe_lstm(form: forms.LstmNetwork) -> tuple[Tables, list[Step]]:
-    """Unroll the recurrence: it has one round for each input."""
-    j, n, half = Axis("j", form.size("h")), Axis("n", form.size("h")), Number(0.5)
-    tables = {name: array for name, array in form.arrays().items() if name.startswith(("input", "output"))}
-    for kind in ("gate_weights", "recurrent_weights", "gate_bias"):
-        blocks = np.split(getattr(form, kind), 4)
-        for name, block in zip(("admit", "forget", "candidate", "release"), blocks, strict=True):
-            tables[f"{name}_{kind}"] = block
-
-    def gate(name: str, turn: int) -> Term:
-        total = item(f"{name}_gate_bias", j) + item(f"{name}_gate_weights", j, turn) * item("u", turn)
-        if turn:
-            total += _weighted_sum(f"{name}_recurrent_weights", j, f"state_{turn - 1}", n)
-        return call("tanh", total) if name == "candidate" else half + half * call("tanh", half * total)
-
-    steps = []
-    for turn in range(form.size("d")):
-        cell, content = item(f"cell_{turn}", j), gate("admit", turn) * gate("candidate", turn)
-        if turn:
-            content += gate("forget", turn) * item(f"cell_{turn - 1}", j)
-        state = gate("release", turn) * call("tanh", cell)
-        steps += [Step(cell, content), Step(item(f"state_{turn}", j), state)]
-    if form.size("d") == 1:  # a single round has nothing to remember
-        tables = {
-            name: array for name, array in tables.items() if "recur" not in name and "forget" not in name
-        }
-    return tables, steps
-
-
-def _describe_results(model: Surrogate) -> tuple[list[Result], list[Step]]:
+def _describe_results(model: Surrogate, features: str) -> tuple[Tables, list[Result], list[Step]]:
     """Put the targets first, so that a result's position does not depend on which have intervals."""
-    learnt: list[tuple[Result, Term]] = [
-        (Result(name, k, ""), item("y", k)) for k, name in enumerate(model.target_names)
-    ]
+    results = [Result(name, k, "") for k, name in enumerate(model.target_names)]
+    baselines: dict[int, Item] = {}
+    steps = []
     for k, target in enumerate(model.targets):
-        if target.half_width is not None:
-            for end, sign in (("low", "-"), ("high", "+")):
-                value = call(sign, item("y", k), Number(target.half_width))
-                learnt.append((Result(f"{target.name}_{end}", k, end), value))
-    names = ["in_range", *(result.name for result, _ in learnt)]
+        if target.baseline:
+            baselines[k] = item("b", len(baselines))
+            steps.append(Step(baselines[k], _from_formula(expressions.parse(target.baseline), model)))
+    for k, target in enumerate(model.targets):
+        steps.append(Step(item("r", k), _to_raw(target, item("y", k), baselines.get(k))))
+
+    tables: Tables = {}
+    ends: list[Term] = []
+    for k, target in enumerate(model.targets):
+        if target.half_width is None:
+            continue
+        half_width: Term = Number(target.half_width)
+        if target.width is not None:
+            mark = _letters(len(tables)) if sum(bool(t.width) for t in model.targets) > 1 else ""
+            scaling, factor = _describe_width(target.width, features, k, mark)
+            steps += [*scaling, Step(item("h", len(tables)), half_width * factor)]
+            tables[f"width_weights{mark}"], half_width = np.array(target.width.weights), steps[-1].target
+        for end, sign, nearer in (("low", "-", "min"), ("high", "+", "max")):
+            results.append(Result(f"{target.name}_{end}", k, end))
+            ends.append(_to_raw(target, call(sign, item("y", k), half_width), baselines.get(k)))
+            if k in baselines:  # a negative baseline would swap the ends
+                opposite = call("+" if sign == "-" else "-", item("y", k), half_width)
+                ends[-1] = call(nearer, ends[-1], _to_raw(target, opposite, baselines[k]))
+    steps += [Step(item("r", index), value) for index, value in enumerate(ends, len(model.targets))]
+    names = ["in_range", *(result.name for result in results)]
     if clashes := [name for name in names if names.count(name) > 1]:
         raise InputError(f"Two results would be called {clashes[0]!r}. Rename that column and train again.")
+    return tables, results, steps
+
+
+def _to_raw(target: Target, learnt: Term, baseline: Item | None) -> Term:
+    value = call("exp", learnt) if target.log else learnt
+    value = value if baseline is None else baseline * value
+    return call("max" if target.sign > 0 else "min", Number(0.0), value) if target.is_cut_at_zero else value
+
+
+def _letters(number: int) -> str:
+    """Count in letters, because a digit would run into a variable's index."""
+    return "".join(chr(ord("a") + int(digit)) for digit in str(number))
+
+
+def _describe_width(width: WidthFunction, features: str, k: int, mark: str) -> tuple[list[Step], Term]:
+    """Return the steps towards the factor on target k's half-width, and that factor."""
+    j = Axis("j", len(width.centre))
+    values = [*(item(features, i) for i in range(j.size - 1)), item("y", k)]
     steps = [
-        Step(item("r", index), call("exp", value) if model.targets[result.target].log else value)
-        for index, (result, value) in enumerate(learnt)
+        Step(item(f"q{mark}", i), clipped((value - Number(centre)) / Number(radius), -1.0, 1.0))
+        for i, (value, centre, radius) in enumerate(zip(values, width.centre, width.radius, strict=True))
     ]
-    return [result for result, _ in learnt], steps
+    q, on_face = item(f"q{mark}", j), item(f"e{mark}", j)
+    a, b, c, e = (item(f"width_weights{mark}", row, j) for row in range(len(POWERS)))
+    steps.append(Step(on_face, e * power(call("max", call("abs", q), Number(_SMALLEST_BASE)), POWERS[3])))
+    trend = Reduce("+", j, a * q + b * power(q, POWERS[1]) + c * power(q, POWERS[2]))
+    return steps, call("exp", clipped(Reduce("max", j, on_face) + trend, width.least, width.most))
+
+
+def _sign_checks(model: Surrogate, results: list[Result]) -> list[Check]:
+    """Check the end of each interval that is nearer to zero, or the value where there is no interval."""
+    positions = {(result.target, result.end): index for index, result in enumerate(results)}
+    checks = []
+    for k, target in enumerate(model.targets):
+        if sign := target.sign_to_check:
+            value = item("r", positions.get((k, "low" if sign > 0 else "high"), k))
+            low, high = (SMALLEST_SIGNED, None) if sign > 0 else (None, -SMALLEST_SIGNED)
+            checks.append(Check(value, low, high, valid_range.wrong_sign(target)))
+    return checks
 
 
 def _describe_range(model: Surrogate) -> tuple[Tables, list[Step], list[Check]]:
@@ -226,18 +244,25 @@ def _describe_range(model: Surrogate) -> tuple[Tables, list[Step], list[Check]]:
         Check(item("x", i), *column.limits, valid_range.beyond_limits(column))
         for i, column in enumerate(model.inputs)
     ]
-    steps = []
+    tables, steps = {}, list[Step]()
+    for index, column in enumerate(model.inputs):
+        if values := column.discrete_values:
+            n, name = Axis("n", len(values)), f"{LEVELS}{index}"
+            tables[name] = np.array(values)
+            gap = Reduce("min", n, call("abs", item("x", index) - item(name, n)))
+            steps.append(Step(item("gap", len(steps)), gap))
+            checks.append(Check(steps[-1].target, None, column.level_tolerance, checks[index].reason))
     for index, condition in enumerate(model.conditions):
         steps.append(Step(item("margin", index), _from_formula(condition.tree, model)))
         checks.append(Check(steps[-1].target, 0.0, None, valid_range.unmet(condition)))
     if (near := model.neighbourhood) is None:
-        return {}, steps, checks
+        return tables, steps, checks
     i, m, n = Axis("i", near.size("d")), Axis("m", near.size("m")), Axis("n", near.size("n"))
     place = Reduce("+", i, item("anchor_axes", m, i) * (item("x", i) - item("anchor_offset", i)))
-    nearest = Reduce("min", n, Reduce("+", m, _square(item("anchors", n, m) - item("place", m))))
+    nearest = Reduce("min", n, Reduce("+", m, power(item("anchors", n, m) - item("place", m), 2)))
     steps += [Step(item("place", m), place), Step(item("distance", 0), call("sqrt", nearest))]
     checks.append(Check(steps[-1].target, None, float(near.radius[0]), valid_range.FAR_FROM_ROWS))
-    tables = {
+    tables |= {
         "anchor_offset": near.offset,
         "anchor_axes": near.transform.T,
         "anchors": near.anchors,
@@ -258,6 +283,7 @@ def _cut(steps: list[Step], depth: int, variable: str) -> list[Step]:
         return pieces[-1].target
 
     for step in steps:
-        shortened = step if step.axis else Step(step.target, shorten(step.value, depth))
+        is_users = step.target.array in _USERS_VARIABLES
+        shortened = Step(step.target, shorten(step.value, depth)) if is_users else step
         pieces.append(shortened)
     return pieces

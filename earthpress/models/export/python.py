@@ -24,7 +24,9 @@ $imports
 INPUTS = $inputs
 HEADERS = $headers
 RESULTS = $results
-$words
+WORDS = $words
+IGNORED = $ignored
+
 
 class OutOfRangeWarning(UserWarning):
     """The case is unlike those that the model was trained on."""
@@ -36,7 +38,7 @@ def predict(**inputs):
     r = _evaluate(x)
     if not all(map(math.isfinite, x + r)):
         raise ValueError("$undefined")
-    problem = _range_problem(x)
+    problem = _range_problem(x, r)
     if problem:
         message = f"$outside: {problem}. "
         message += "$no_guarantee"
@@ -46,7 +48,9 @@ def predict(**inputs):
 
 def in_range(**inputs):
     """Say whether the model can be trusted for this case."""
-    return not _range_problem(_read(inputs))
+    x = _read(inputs)
+    r = _evaluate(x)
+    return all(map(math.isfinite, x + r)) and not _range_problem(x, r)
 
 
 def _read(given):
@@ -54,15 +58,18 @@ def _read(given):
     if len(inputs) < len(given):
         raise ValueError("An input is given twice, by its name and by its table heading.")
     for name in inputs:
-        if name not in INPUTS:
+        if name not in INPUTS and name not in IGNORED:
             raise ValueError(f"Unknown input {name!r}. Choose from: {', '.join(INPUTS)}.")
     missing = [name for name in INPUTS if name not in inputs]
     if missing:
         raise ValueError(f"The model needs a value for {', '.join(missing)}.")
     x = [0.0] * $features
     for index, name in enumerate(INPUTS):
+        if name in WORDS:
+            x[index] = _code(name, inputs[name], *WORDS[name])
+            continue
         try:
-            x[index] = float($value)
+            x[index] = float(inputs[name])
         except (TypeError, ValueError, OverflowError):
             x[index] = math.nan
         if isinstance(inputs[name], bool) or not math.isfinite(x[index]):
@@ -70,12 +77,24 @@ def _read(given):
     return x
 
 
+def _code(name, value, words, takes_codes):
+    """Return the place of a word among an input's words."""
+    if takes_codes and not isinstance(value, (str, bool)) and value in range(len(words)):
+        return float(value)
+    text = str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+    for spell in (str, str.casefold):
+        for code, word in enumerate(words):
+            if spell(word) == spell(text):
+                return float(code)
+    raise ValueError(f"{name} = {value!r} is not valid. Choose from: {', '.join(words)}.")
+
+
 def _evaluate(x):
     r = [0.0] * len(RESULTS)
 $steps    return r
 
 
-def _range_problem(x):
+def _range_problem(x, r):
 $range_steps$checks    return ""
 
 
@@ -171,16 +190,16 @@ def render(program: Program, stem: str) -> str:
     helpers = code.helpers(_HELPERS) + [_HELPERS["divide"]] * code.guards_division
     tables = "\n".join(f"{name.upper()} = {_table(table)}" for name, table in program.tables.items())
     modules = ["array"] * ("float32" in program.operations) + ["math", "warnings"]
-    words = {(c.name, word): code for c in program.model.inputs for code, word in enumerate(c.choices)}
+    words = {c.name: (c.choices, c.takes_codes) for c in program.model.inputs if c.choices}
     return _MODULE.substitute(
         header="\n".join(about.header(program, _USAGE)).replace("\\", "\\\\").replace('""', '"\\"'),
         imports="\n".join(f"import {module}" for module in modules),
         inputs=listed(map(repr, program.model.input_names), "(", ")"),
         results=listed((repr(result.name) for result in program.results), "(", ")"),
-        words=f"WORDS = {words!r}\n" if words else "",
-        value="WORDS.get((name, inputs[name]), inputs[name])" if words else "inputs[name]",
+        words=repr(words),
+        ignored=repr(program.model.ignored),
         headers=repr(program.model.headers),
-        features=len(program.model.feature_names),
+        features=len(program.x_names),
         steps=steps,
         range_steps=range_steps,
         checks="".join(

@@ -6,6 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+#: Arrays of constants, by name.
+Tables = dict[str, np.ndarray]
+
 
 class Axis(NamedTuple):
     """An index that runs from 0 to ``size`` - 1."""
@@ -61,7 +66,7 @@ class Call(Term):
 
 @dataclass(frozen=True)
 class Reduce(Term):
-    """The sum ("+") or the minimum ("min") of ``body`` along an axis."""
+    """The sum ("+"), minimum ("min") or maximum ("max") of ``body`` along an axis."""
 
     operation: str
     axis: Axis
@@ -98,6 +103,14 @@ def item(array: str, *indices: Axis | int) -> Item:
 
 def call(operation: str, *arguments: Term) -> Call:
     return Call(operation, arguments)
+
+
+def power(base: Term, exponent: int) -> Call:
+    return call("^", base, Number(float(exponent)))
+
+
+def clipped(term: Term, low: float, high: float) -> Call:
+    return call("min", call("max", term, Number(low)), Number(high))
 
 
 def parts(term: Term) -> Iterator[Term]:

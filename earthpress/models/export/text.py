@@ -15,7 +15,7 @@ _WIDTH = 100
 class _Text(Equations):
     def __init__(self, program: Program) -> None:
         super().__init__(program)
-        self.names = {"x": program.model.feature_names, "r": [result.name for result in program.results]}
+        self.names = {"x": program.x_names, "r": [result.name for result in program.results]}
         taken = self.names["x"] + self.names["r"]
         for variable, size in variable_sizes(program.steps).items():
             prefix = variable

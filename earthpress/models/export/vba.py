@@ -24,8 +24,9 @@ _USAGE = """\
 EarthpressPredict(result, inputs...) returns one result, chosen by its name or its number below.
 EarthpressInRange(inputs...) says whether the case is inside the valid range. Always check it:
 EarthpressPredict cannot warn, and the stated errors and intervals do not hold outside that range.
-Give the inputs in the order listed below, as numbers, arrays or ranges of cells. An empty cell, text, or a
-case for which the model has no value raises an error, which a worksheet shows as #VALUE!."""
+Give the inputs in the order listed below, as numbers, arrays or ranges of cells. An input that has words
+takes one of them. An empty cell, other text, or a case for which the model has no value raises an error,
+which a worksheet shows as #VALUE!."""
 
 _MODULE = Template("""\
 $header
@@ -36,6 +37,8 @@ Private isLoaded As Boolean
 Private stream() As Double
 Private cursor As Long
 Private resultNames(0 To $last_result) As String
+Private words(0 To $last_input, 0 To $last_word) As String
+Private wordCounts(0 To $last_input) As Long, takesCodes(0 To $last_input) As Boolean
 $declarations
 
 Public Function EarthpressPredict(ByVal result As Variant, ParamArray inputs() As Variant) As Double
@@ -53,13 +56,14 @@ NoValue:
 End Function
 
 Public Function EarthpressInRange(ParamArray inputs() As Variant) As Boolean
-    Dim x(0 To $last_feature) As Double
+    Dim x(0 To $last_feature) As Double, r(0 To $last_result) As Double
     Dim given As Variant
     given = inputs
     ReadInputs given, x
     EarthpressInRange = False
     On Error GoTo NoValue
-    EarthpressInRange = PassesChecks(x)
+    EvaluateModel x, r
+    EarthpressInRange = PassesChecks(x, r)
 NoValue:
 End Function
 
@@ -67,7 +71,7 @@ Private Sub ReadInputs(given As Variant, x() As Double)
     Dim i As Long, filled As Long, content As Variant, element As Variant
     If Not isLoaded Then LoadConstants
     For i = LBound(given) To UBound(given)
-        content = given(i)  ' of a range, this takes its values
+        content = ValuesOf(given(i))
         If IsArray(content) Then
             For Each element In content
                 Store element, x, filled
@@ -79,13 +83,45 @@ Private Sub ReadInputs(given As Variant, x() As Double)
     If filled <> $inputs Then Err.Raise 5, , "The model needs $inputs inputs, not " & filled & "."
 End Sub
 
+' A range's default Value rounds cells that are formatted as currency to four decimals, and its Value2 does
+' not. LibreOffice may lack Value2, and does not round.
+Private Function ValuesOf(argument As Variant) As Variant
+    Dim content As Variant
+    content = argument
+    On Error Resume Next
+    If IsObject(argument) Then content = argument.Value2
+    On Error GoTo 0
+    ValuesOf = content
+End Function
+
 Private Sub Store(element As Variant, x() As Double, filled As Long)
-    If VarType(element) < vbInteger Or VarType(element) > vbCurrency Then
-        Err.Raise 5, , "Input " & (filled + 1) & " is empty or is not a number."
+    If filled < $inputs Then
+        If wordCounts(filled) > 0 Then
+            x(filled) = WordCode(element, filled)
+        ElseIf VarType(element) < vbInteger Or VarType(element) > vbCurrency Then
+            Err.Raise 5, , "Input " & (filled + 1) & " is empty or is not a number."
+        Else
+            x(filled) = element
+        End If
     End If
-    If filled < $inputs Then x(filled) = element
     filled = filled + 1
 End Sub
+
+' The place of a word among an input's words. A word that matches exactly comes first.
+Private Function WordCode(element As Variant, ByVal position As Long) As Double
+    Dim i As Long, comparison As Long, isNumber As Boolean, typed As String, known As String
+    isNumber = VarType(element) >= vbInteger And VarType(element) <= vbCurrency
+    If isNumber Then typed = Trim(Str(element)) Else typed = Trim(CStr(element))
+    For comparison = vbBinaryCompare To vbTextCompare
+        For i = 0 To wordCounts(position) - 1
+            WordCode = i
+            If StrComp(typed, words(position, i), comparison) = 0 Then Exit Function
+            If isNumber And takesCodes(position) And typed = CStr(i) Then Exit Function
+            If comparison = vbTextCompare Then known = known & IIf(i = 0, "", ", ") & words(position, i)
+        Next i
+    Next comparison
+    Err.Raise 5, , "Input " & (position + 1) & " is not valid. Choose from: " & known & "."
+End Function
 
 Private Function ResultPosition(ByVal result As Variant) As Long
     Dim i As Long, wanted As Variant
@@ -105,7 +141,7 @@ Private Sub EvaluateModel(x() As Double, r() As Double)
 $steps
 End Sub
 
-Private Function PassesChecks(x() As Double) As Boolean
+Private Function PassesChecks(x() As Double, r() As Double) As Boolean
 $range_steps
     PassesChecks = False
 $checks
@@ -196,19 +232,24 @@ class _Vba(Code):
         return f"{term.array}({', '.join(self.indices(term))})"
 
 
-def _name_statements(index: int, name: str) -> Iterator[str]:
+def _name_statements(variable: str, name: str) -> Iterator[str]:
     units = [unit for (unit,) in struct.iter_unpack("<H", name.encode("utf-16-le", "surrogatepass"))]
     for start in range(0, len(units), _NAME_CHUNK):
-        pieces = [f"resultNames({index})"] if start else []
+        pieces = [variable] if start else []
         chunk = "".join(map(chr, units[start : start + _NAME_CHUNK]))
         for plain, other in re.findall(r"([ !#-~]+)|(.)", chunk, re.DOTALL):
             pieces.append(f'"{plain}"' if plain else f"ChrW({ord(other)})")
-        yield f"resultNames({index}) = {' & '.join(pieces)}"
+        yield f"{variable} = {' & '.join(pieces)}"
 
 
 def _loaders(program: Program) -> str:
     stream = np.concatenate([table.ravel() for table in program.tables.values()])
-    lines = [line for n, result in enumerate(program.results) for line in _name_statements(n, result.name)]
+    names, lines = {f"resultNames({n})": result.name for n, result in enumerate(program.results)}, []
+    for i, column in enumerate(program.model.inputs):
+        names |= {f"words({i}, {code})": word for code, word in enumerate(column.choices)}
+        if column.choices:
+            lines.append(f"wordCounts({i}) = {len(column.choices)}: takesCodes({i}) = {column.takes_codes}")
+    lines += [line for variable, name in names.items() for line in _name_statements(variable, name)]
     lines += [
         f'Take "{line}"'
         for line in textwrap.wrap(" ".join(map(repr, stream.tolist())), 900, break_on_hyphens=False)
@@ -243,7 +284,9 @@ def render(program: Program, stem: str) -> str:
             piece for line in about.header(program, _USAGE, first=1) for piece in _comments(line)
         ),
         inputs=len(program.model.inputs),
-        last_feature=len(program.model.feature_names) - 1,
+        last_input=len(program.model.inputs) - 1,
+        last_word=max(1, *(len(column.choices) for column in program.model.inputs)) - 1,
+        last_feature=len(program.x_names) - 1,
         last_result=len(program.results) - 1,
         declarations="\n".join(f"Private {name}() As Double" for name in program.tables),
         steps=(counters + code.statements(program.steps)).rstrip(),
