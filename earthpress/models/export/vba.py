@@ -71,7 +71,8 @@ Private Sub ReadInputs(given As Variant, x() As Double)
     Dim i As Long, filled As Long, content As Variant, element As Variant
     If Not isLoaded Then LoadConstants
     For i = LBound(given) To UBound(given)
-        content = ValuesOf(given(i))
+        content = given(i)  ' of a range, this takes its values
+        If IsObject(given(i)) Then ReadUnrounded given(i), content
         If IsArray(content) Then
             For Each element In content
                 Store element, x, filled
@@ -83,16 +84,12 @@ Private Sub ReadInputs(given As Variant, x() As Double)
     If filled <> $inputs Then Err.Raise 5, , "The model needs $inputs inputs, not " & filled & "."
 End Sub
 
-' A range's default Value rounds cells that are formatted as currency to four decimals, and its Value2 does
-' not. LibreOffice may lack Value2, and does not round.
-Private Function ValuesOf(argument As Variant) As Variant
-    Dim content As Variant
-    content = argument
+' A range's Value rounds cells that are formatted as currency to four decimals, and its Value2 does not.
+' LibreOffice may lack Value2, and does not round.
+Private Sub ReadUnrounded(ByVal source As Object, content As Variant)
     On Error Resume Next
-    If IsObject(argument) Then content = argument.Value2
-    On Error GoTo 0
-    ValuesOf = content
-End Function
+    content = source.Value2
+End Sub
 
 Private Sub Store(element As Variant, x() As Double, filled As Long)
     If filled < $inputs Then
