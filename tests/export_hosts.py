@@ -332,6 +332,8 @@ def vba(jobs, folder, tool):
 
 
 _ARITHMETIC = {name: function for name, function in expressions.OPERATIONS.items() if name.isalnum()}
+_ARITHMETIC |= {"radians": lambda a: a * (np.pi / 180), "degrees": lambda a: a * (180 / np.pi), "pi": np.pi}
+_ARITHMETIC |= {f"{f}d": lambda a, f=f: getattr(np, f)(a * (np.pi / 180)) for f in ("sin", "cos", "tan")}
 
 
 def _work_through(equations, symbols, results, model, rows):
@@ -351,7 +353,8 @@ def text(jobs, folder, tool):
     name_pattern = r"`(?:[^`]|``)+`|(?<![\w.])[^\W\d]\w*+(?!\()"
     tables = {}
     for name, (model, rows) in jobs.items():
-        body = export_bytes(model, "text").decode().split("\n=========\n")[1].replace("\n        ", " ")
+        body = export_bytes(model, "text", all_digits=True).decode().split("\n=========\n")[1]
+        body = body.split("\n\nWorked example:")[0].replace("\n        ", " ")
         equations = [
             (left, re.sub(rf"{name_pattern}|\^", lambda m: "**" if m[0] == "^" else f"v[{m[0]!r}]", right))
             for left, right in re.findall(rf"^  ({name_pattern}) = (.*)$", body, re.MULTILINE)
@@ -365,9 +368,9 @@ def text(jobs, folder, tool):
 
 
 _FROM_LATEX = [
-    (r"\\allowbreak|\n", ""),
+    (r"\{\}\^\\circ", "*(pi/180)"),
+    (r"\\cdot (\\pi/180|180/\\pi)", r"*(\1)"),
     (r"\\log_\{10\}", "log10"),
-    (r"(\w_\{[a-j]*\d+\})", lambda m: f"v['{m[1][0]}{m[1][3:-1]}']"),
     (r"\\,|\\cdot", "*"),
     (r"\\frac", "("),
     (r"\\lvert", "abs("),
@@ -391,10 +394,28 @@ def _from_latex(formula):
 def latex(jobs, folder, tool):
     tables = {}
     for name, (model, rows) in jobs.items():
-        body = export_bytes(model, "latex").decode("ascii").split(r"\section*{Equations}")[1]
-        found = re.findall(r"^\\eqline\{(.*?) = (.*?)\}\n(?!  )", body, re.MULTILINE | re.DOTALL)
-        equations = [(re.sub(r"_\{([a-j]*\d+)\}", r"\1", left), _from_latex(right)) for left, right in found]
-        results = [left for left, _ in equations[-len(result_names(model)) :]]
-        symbols = [f"x{n + 1}" for n in range(rows.shape[1])]
-        tables[name] = _work_through(equations, symbols, results, model, rows)
+        source = re.sub(
+            r"\n  \\allowbreak", "", export_bytes(model, "latex", all_digits=True).decode("ascii")
+        )
+        inputs = re.findall(r"^\\quantity\{\$(.*?)\$\}\{", source, re.MULTILINE)[: rows.shape[1]]
+        found = re.findall(r"^\\eqline\{(.*?) = (.*)\}\{\$.*\$\}$", source, re.MULTILINE)
+        symbols = [*inputs, *(left for left, _ in found)]
+        any_symbol = re.compile("|".join(map(re.escape, sorted(symbols, key=len, reverse=True))))
+        equations = [
+            (
+                symbols.index(left),
+                _from_latex(any_symbol.sub(lambda m, s=symbols: f"v[{s.index(m[0])}]", right)),
+            )
+            for left, right in found
+        ]
+        results = [symbols.index(left) for left in _latex_results(source, found)]
+        tables[name] = _work_through(equations, range(len(inputs)), results, model, rows)
     return tables
+
+
+def _latex_results(source, equations):
+    values = source.split(r"\heading{Results")[1].split(r"\heading")[0]
+    sides = [left for left, _ in equations]
+    return [left for left in sides if rf"\eqline{{{left} = " in values] + [
+        s for s in sides if r"^{\text{" in s
+    ]

@@ -17,6 +17,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"{', '.join(FORMATS)}; by default, the one that the suffix of FILE names",
     )
     parser.add_argument("--out", metavar="FILE", type=Path, help="without it, text goes to standard output")
+    parser.add_argument(
+        "--all-digits",
+        action="store_true",
+        help="in text and latex, print every digit, not only those that matter",
+    )
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -32,8 +37,10 @@ def execute(arguments: argparse.Namespace) -> None:
     model = earthpress.load(arguments.model)
     if out is None:
         # The stream supplies this platform's line ends.
-        sys.stdout.write(export_bytes(model, to).decode().replace("\r\n", "\n"))
+        sys.stdout.write(
+            export_bytes(model, to, all_digits=arguments.all_digits).decode().replace("\r\n", "\n")
+        )
     elif out.suffix.casefold() == ".epm" or out.resolve() == Path(arguments.model).resolve():
         raise InputError(f"{out} names a model file, which an export must not replace. Choose another name.")
     else:
-        print(f"Wrote {export(model, to, out)}", file=sys.stderr)
+        print(f"Wrote {export(model, to, out, all_digits=arguments.all_digits)}", file=sys.stderr)

@@ -416,7 +416,7 @@ class Surrogate:
 
         return write_model(self, path)
 
-    def export(self, to: str, path: PathLike) -> Path:
+    def export(self, to: str, path: PathLike, *, all_digits: bool = False) -> Path:
         """Write the model as code, a workbook or equations.
 
         Parameters
@@ -425,6 +425,8 @@ class Surrogate:
             A key of ``earthpress.models.export.FORMATS``, such as "python" or "excel".
         path : str or Path
             The file to write.
+        all_digits : bool, default=False
+            Print every digit in "text" and "latex", which otherwise keep only those that matter.
 
         Returns
         -------
@@ -433,7 +435,7 @@ class Surrogate:
         """
         from earthpress.models.export import export
 
-        return export(self, to, path)
+        return export(self, to, path, all_digits=all_digits)
 
     def _outputs(self, features: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):

@@ -33,9 +33,9 @@ def python_module(surrogate):
     return module
 
 
-def words_of(surrogate, to):
+def words_of(surrogate, to, **options):
     """Return an export's text without its comment marks, escapes and line breaks."""
-    content = export_bytes(surrogate, to)
+    content = export_bytes(surrogate, to, **options)
     if to == "excel":
         content = zipfile.ZipFile(io.BytesIO(content)).read("xl/sharedStrings.xml")
     return " ".join(re.sub(r"(?m)^( \*|//|%|')|\\", "", content.decode(errors="replace")).split())
@@ -180,8 +180,8 @@ def test_latex_compiles_with_every_character(name, tmp_path, tool):
 
 
 def test_text_is_in_the_notation_of_derived_inputs():
-    values, body = dict(VALID), words_of(model("network"), "text").split("=========")[1]
-    body = re.sub(r"[A-Z][a-z, ]+:", "", body)
+    values, body = dict(VALID), words_of(model("network"), "text", all_digits=True).split("=========")[1]
+    body = re.sub(r"[A-Z][a-z, 95%]+:", "", body.split("Worked example")[0])
     for name, formula in re.findall(r"(\w+) = (.*?)(?= \w+ = |$)", body):
         values[name] = expressions.evaluate(expressions.parse(formula), values)
     want = model("network").predict_one(**VALID)

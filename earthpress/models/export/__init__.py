@@ -13,6 +13,7 @@ from pathlib import Path
 from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.files import PathLike, write_file
 from earthpress.models import forms
+from earthpress.models.export.digits import with_fewer_digits
 from earthpress.models.export.program import describe
 from earthpress.models.surrogate import Surrogate
 
@@ -20,6 +21,7 @@ __all__ = ["DEFAULT_STEM", "FORMATS", "Format", "export", "export_all", "export_
 
 DEFAULT_STEM = "predictor"
 
+_READ_BY_PEOPLE = ("text", "latex")
 _EQUATIONS = (forms.TanhNetwork.kind, forms.LinearForm.kind, forms.DenseNetwork.kind)
 _SMOOTH = (*_EQUATIONS, forms.KernelForm.kind, forms.LstmNetwork.kind)
 _ALL = (*_SMOOTH, forms.TreeEnsemble.kind)
@@ -84,7 +86,7 @@ def formats_for(model: Surrogate) -> list[str]:
     return [name for name, entry in FORMATS.items() if model.form.kind in entry.kinds]
 
 
-def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM) -> bytes:
+def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM, *, all_digits: bool = False) -> bytes:
     """Return the content of an export; text is UTF-8. The same model always gives the same bytes.
 
     Parameters
@@ -95,6 +97,9 @@ def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM) -> bytes:
         A key of ``FORMATS``, such as "python" or "excel".
     stem : str, default="predictor"
         The file's name without its suffix. Only MATLAB uses it, as the function's name.
+    all_digits : bool, default=False
+        Print every digit in "text" and "latex", which otherwise keep only those that matter. The other
+        formats always have them all.
 
     Returns
     -------
@@ -108,11 +113,13 @@ def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM) -> bytes:
             f"Model {model.name} ({model.form.kind}) cannot be exported to {to}. Export it to "
             f"{', '.join(formats_for(model))}; or use a bayesian model, which exports to every format."
         )
+    if to in _READ_BY_PEOPLE and not all_digits:
+        model = with_fewer_digits(model)
     content = importlib.import_module(f"{__name__}.{to}").render(describe(model), stem)
     return content.encode() if isinstance(content, str) else content
 
 
-def export(model: Surrogate, to: str, path: PathLike) -> Path:
+def export(model: Surrogate, to: str, path: PathLike, *, all_digits: bool = False) -> Path:
     """Write the model to ``path`` in one of the ``FORMATS``.
 
     Parameters
@@ -123,13 +130,16 @@ def export(model: Surrogate, to: str, path: PathLike) -> Path:
         A key of ``FORMATS``, such as "python" or "excel".
     path : str or Path
         The file to write.
+    all_digits : bool, default=False
+        Print every digit in "text" and "latex", which otherwise keep only those that matter. The other
+        formats always have them all.
 
     Returns
     -------
     Path
         The file written.
     """
-    return write_file(path, export_bytes(model, to, Path(path).stem))
+    return write_file(path, export_bytes(model, to, Path(path).stem, all_digits=all_digits))
 
 
 def export_all(model: Surrogate, folder: PathLike) -> list[Path]:

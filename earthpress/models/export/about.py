@@ -7,6 +7,7 @@ import unicodedata
 from earthpress.formatting import show_value
 from earthpress.models.columns import Input, Target
 from earthpress.models.export.program import Program
+from earthpress.models.shortening_record import shortening_sentences
 from earthpress.models.stated_errors import error_sentences
 from earthpress.models.surrogate import Surrogate
 from earthpress.models.valid_range import NEAR_ROWS
@@ -15,6 +16,8 @@ from earthpress.parameters import with_unit
 INPUTS = "Inputs, with their valid range"
 RESULTS = "Results"
 DERIVED = "Derived inputs, which the export computes"
+CONVERSIONS = "To get an input from other quantities"
+BASELINES = "Baseline formulas, which the export computes; the model gives the ratio to them"
 FIXED = "Held fixed in training, so valid only for"
 ORIGIN, NOTES = "Origin", "Notes"
 UNDEFINED = "The model has no finite value for this case. Check the inputs against the valid range."
@@ -60,7 +63,7 @@ def _result_meaning(program: Program, index: int) -> str:
 def column_sections(program: Program, first: int | None = None) -> dict[str, list[str]]:
     """List the inputs and results, numbered from ``first`` for hosts that pass them by position."""
     model = program.model
-    inputs = [_joined(f"{_label(c.name, c)}: {_valid_values(c)}", c.meaning) for c in model.inputs]
+    inputs = [_joined(f"{_label(c.name, c)}: {valid_values(c)}", c.meaning) for c in model.inputs]
     results = [
         _joined(_label(result.name, model.targets[result.target]), _result_meaning(program, index))
         for index, result in enumerate(program.results)
@@ -93,14 +96,12 @@ def record_sections(
         "Valid only where": validity,
         FIXED: sorted(model.valid_range.fixed_values().values()),
         DERIVED: [f"{f.name} = {f.text}" for f in model.derived],
-        "To get an input from other quantities": [f"{f.name} = {f.text}" for f in model.all_conversions],
+        CONVERSIONS: [f"{f.name} = {f.text}" for f in model.all_conversions],
         "To get a result in real units, and likewise the ends of its interval": [
             _joined(f"{with_unit(r.name, r.unit)} = {r.target} * ({r.factor.text})", r.meaning)
             for r in model.dimensions.results
         ],
-        "Baseline formulas, which the export computes; the model gives the ratio to them": [
-            f"{t.name}: {t.baseline}" for t in model.targets if t.baseline
-        ],
+        BASELINES: [f"{t.name}: {t.baseline}" for t in model.targets if t.baseline],
         "Measured error": _errors(model),
         ORIGIN: _origin(model),
         NOTES: model.record.notes,
@@ -124,11 +125,16 @@ def header(
     return lines
 
 
+def run_together(entries: list[str]) -> str:
+    """Return a section's entries as one paragraph."""
+    return " ".join(entry if entry.endswith(".") else f"{entry};" for entry in entries).removesuffix(";")
+
+
 def _label(name: str, column: Input | Target) -> str:
     return with_unit(name, column.unit)
 
 
-def _valid_values(column: Input) -> str:
+def valid_values(column: Input) -> str:
     if column.choices:
         return ", ".join(f"{word} (code {code})" for code, word in enumerate(column.choices))
     if column.levels:
@@ -143,7 +149,7 @@ def _joined(start: str, meaning: str) -> str:
 def _errors(model: Surrogate) -> list[str]:
     cut = [f"{t.name} and its interval are cut off at zero." for t in model.targets if t.is_cut_at_zero]
     without = [f"{target.name} has no interval." for target in model.targets if target.half_width is None]
-    return [*error_sentences(model, in_full=True), *without, *cut]
+    return [*error_sentences(model, in_full=True), *shortening_sentences(model.record), *without, *cut]
 
 
 def _origin(model: Surrogate) -> list[str]:

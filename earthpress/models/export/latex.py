@@ -1,35 +1,52 @@
-"""The closed-form equations as a document that pdflatex compiles with the base packages alone."""
+"""The formula sheet as a document that pdflatex compiles with the base packages alone."""
 
 import re
 from string import Template
 from typing import ClassVar
 
-import numpy as np
-
 from earthpress.models.export import about
-from earthpress.models.export.equations import BREAK, USAGE, Equations
-from earthpress.models.export.notation import ATOM, POWER, PRODUCT
+from earthpress.models.export.equations import BREAK
+from earthpress.models.export.notation import POWER
 from earthpress.models.export.program import Program
+from earthpress.models.export.sheet import PAGE_OF_NUMBERS, USAGE, Sheet
 from earthpress.models.export.terms import Call, Item, Number, Term
+from earthpress.models.export.typeset import ANGLES, Typeset
+from earthpress.symbols import Named, latex_symbol
 
 _DOCUMENT = Template(r"""\documentclass[10pt]{article}
-\usepackage[a4paper,margin=2cm]{geometry}
+\usepackage[a4paper,margin=18mm]{geometry}
 \usepackage{amsmath}
-% An equation that breaks to fit any column width. Copy this line with the equations.
-\newcommand{\eqline}[1]{{\par\medskip\raggedright\binoppenalty=10000 \relpenalty=10000
-  \leftskip=1em \hangindent=3em \noindent$$\displaystyle #1$$\par}}
-\newcommand{\entry}[1]{{\par\raggedright\leftskip=1em \hangindent=2em \noindent #1\par}}
+% An equation that breaks to fit the page, with its value in the example. Copy this with the equations.
+\newcommand{\eqline}[2]{{\par\smallskip\raggedright\binoppenalty=10000 \relpenalty=10000
+  \leftskip=1em \rightskip=7em plus 1fil \parfillskip=-7em \hangindent=3em \noindent
+  $$\displaystyle #1$$\nobreak\hfill\makebox[7em][r]{#2}\par}}
+\newcommand{\quantity}[4]{\par\noindent\parbox[t]{0.13\linewidth}{#1}%
+  \parbox[t]{0.53\linewidth}{\raggedright #2\strut}\hfill\parbox[t]{0.2\linewidth}{\raggedright #3\strut}%
+  \parbox[t]{0.12\linewidth}{\raggedleft #4}\par}
+\newcommand{\heading}[1]{\par\smallskip\noindent\textit{#1}\par\nobreak}
+\newcommand{\entry}[2]{{\par\smallskip\raggedright\noindent\textbf{#1:} #2\par}}
+\newcommand{\divider}{\par\smallskip\hrule\smallskip}
 \setlength{\parindent}{0pt}
+\pagestyle{empty}
 \begin{document}
-\section*{$title}
+{\large\bfseries\raggedright $title\par}
+$size
+\medskip
+\quantity{\textbf{Symbol}}{\textbf{Meaning}}{\textbf{Valid range}}{\textbf{Example}}
+\divider
+$quantities
+\divider
 $usage
 
-$body
+\medskip\textbf{Equations}\hfill\textbf{Example}
+\divider
+$equations
+\divider
+$sections
 \end{document}
 """)
 
-_LONGEST_NAME = 24
-_LONGEST_FRACTION = 60
+_LONGEST_FRACTION = 120
 _GREEK = (
     "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu µmu νnu ξxi πpi ρrho "
     "σsigma τtau υupsilon φvarphi ϕphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi "
@@ -52,7 +69,7 @@ def _escaped(text: str) -> str:
     return re.sub("-(?=-)", "-{}", "".join(_ESCAPES.get(c, c) for c in spelt)).replace("$$", "${}$")
 
 
-class _Latex(Equations):
+class _Latex(Typeset):
     functions: ClassVar[dict[str, str]] = {
         **{name: f"\\arc{name[1:]}({{0}})" for name in ("asin", "acos", "atan")},
         "sqrt": r"\sqrt{{{0}}}",
@@ -67,51 +84,57 @@ class _Latex(Equations):
         "*": r" \cdot ",
         "/": " / ",
     }
+    thin_space, degree_sign, pi = r"\,", r"{}^\circ", r"\pi"
 
-    def number(self, value: float) -> str:
-        if value == 0 or 1e-7 < abs(value) < 1e16:
-            return np.format_float_positional(value, trim="-")
-        digits, exponent = np.format_float_scientific(value, trim="-").split("e")
-        return rf"({digits} \cdot 10^{{{int(exponent)}}})"
+    def column(self, column: Named) -> str:
+        name = column.name if len(column.name) == 1 else rf"\text{{{_escaped(column.name)}}}"
+        return f"{{{latex_symbol(column).strip() or name}}}"
 
-    def item(self, term: Item) -> str:
-        (index,) = term.place()
-        if term.array == "r" and len(name := self.program.results[index].name) <= _LONGEST_NAME:
-            return rf"\text{{{_escaped(name)}}}"
-        return f"{term.array[0]}_{{{term.array[1:]}{index + 1}}}"
+    def indexed(self, letter: str, index: str) -> str:
+        return f"{letter}_{{{index}}}"
+
+    def raised(self, base: str, exponent: str, is_word: bool = False) -> str:
+        return rf"{base}^{{\text{{{exponent}}}}}" if is_word else f"{base}^{{{exponent}}}"
 
     def print(self, term: Term) -> tuple[str, int]:
         match term:
-            case Call("^", (base, exponent)):
-                raised = f"({self.text(base)})" if isinstance(base, Call) else self.operand(base, ATOM)
-                return f"{raised}^{{{self.text(exponent)}}}", POWER
-            case Call("*", (Number(weight), Item() as variable)) if weight >= 0:
-                return rf"{self.number(weight)}\,{self.item(variable)}", PRODUCT
-            case Call("/", (above, below)):
-                top, (bottom, level) = self.text(above), self.print(below)
+            case Call("/", (above, below)) if not isinstance(below, Number | Item):
+                top, bottom = self.text(above), self.text(below)
                 if max(len(top), len(bottom)) <= _LONGEST_FRACTION:
                     return rf"\frac{{{top}}}{{{bottom}}}", POWER
-                return f"({top}) / {bottom if level > PRODUCT else f'({bottom})'}", PRODUCT
         return super().print(term)
 
 
+def _value(text: str) -> str:
+    """Typeset a number of the example, which may have an exponent."""
+    digits, _, exponent = text.partition("e")
+    if not exponent.lstrip("+-").isdigit():
+        return f"${text}$"
+    return rf"${digits} \cdot 10^{{{int(exponent)}}}$"
+
+
 def render(program: Program, stem: str) -> str:
-    model, equations, body = program.model, _Latex(program), []
-    sections = about.column_sections(program) | about.record_sections(model, tests_distance=False)
-    symbols = [f"$x_{{{n + 1}}}$: " for n in range(len(program.x_names))]
-    labels = {
-        about.INPUTS: symbols,
-        about.DERIVED: symbols[len(model.inputs) :],
-        about.RESULTS: [
-            f"$r_{{{n}}}$: " * (len(r.name) > _LONGEST_NAME) for n, r in enumerate(program.results, 1)
-        ],
-    }
-    for heading, entries in sections.items():
-        body.append(f"\n\\subsection*{{{heading}}}")
-        for label, entry in zip(labels.get(heading, [""] * len(entries)), entries, strict=False):
-            body.append(rf"\entry{{{label}{_escaped(entry)}}}")
-    body.append("\n\\section*{Equations}")
-    for caption, block in equations.blocks():
-        body.append(f"\n\\subsection*{{{caption}}}")
-        body += [rf"\eqline{{{left} = {right}}}".replace(BREAK, "\n  \\allowbreak ") for left, right in block]
-    return _DOCUMENT.substitute(title=_escaped(about.title(model)), usage=USAGE, body="\n".join(body))
+    sheet, printer = Sheet(program), _Latex(program)
+    quantities = [
+        rf"\quantity{{${printer.item(q.variable)}$}}{{{_escaped(q.description)}}}"
+        f"{{{_escaped(q.valid_values or 'result')}}}{{{_value(q.example)}}}"
+        for q in sheet.quantities
+    ]
+    equations = []
+    for caption, block in sheet.blocks.items():
+        equations.append(rf"\heading{{{_escaped(caption)}}}")
+        for left, right in block:
+            sides = f"{printer.item(left)} = {printer.text(right)}".replace(BREAK, "\n  \\allowbreak ")
+            equations.append(rf"\eqline{{{sides}}}{{{_value(sheet.shown(left))}}}")
+    sections = [
+        rf"\entry{{{_escaped(heading)}}}{{{_escaped(about.run_together(entries))}}}"
+        for heading, entries in sheet.sections.items()
+    ]
+    return _DOCUMENT.substitute(
+        title=_escaped(about.title(program.model)),
+        size=r"\small" if sheet.numbers <= PAGE_OF_NUMBERS * 0.7 else r"\footnotesize",
+        quantities="\n".join(quantities),
+        usage=_escaped(" ".join([USAGE, *[ANGLES] * sheet.uses_angles])),
+        equations="\n".join(equations),
+        sections="\n".join(sections),
+    )
