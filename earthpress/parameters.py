@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,15 @@ _SWITCH_WORDS = {
     "0": False,
     "0.0": False,
 }
+
+
+class Hint(NamedTuple):
+    """Valid values that were probably given in another unit. They get a warning."""
+
+    low: float
+    high: float  #: the suspect values lie strictly between the two
+    text: str  #: follows "name = value", with {} for the value times ``factor``
+    factor: float
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,8 @@ class Parameter:
         Its symbol in figures and formulas, such as ``"K_a"`` or ``"δ/φ"``. What follows ``_`` is a subscript.
     label : str, default ""
         Its plain name, such as ``"friction angle"``.
+    hint : Hint, optional
+        Valid values that suggest a mistake of units, and what to say about them.
 
     Examples
     --------
@@ -83,6 +94,7 @@ class Parameter:
     optional: bool = False
     symbol: str = ""
     label: str = ""
+    hint: Hint | None = None
 
     @property
     def is_switch(self) -> bool:

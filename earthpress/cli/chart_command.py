@@ -16,6 +16,7 @@ from earthpress.cli.progress import progress_bar
 from earthpress.cli.table_options import emit_table
 from earthpress.errors import InputError, unknown_name
 from earthpress.generators import Solver, get_solver, solver_names
+from earthpress.generators.registry import is_wall_file
 from earthpress.parameters import read_numbers
 from earthpress.studies.predictors import bundled_model_names
 
@@ -82,6 +83,8 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _source(name: str, use: str | None) -> Solver | Surrogate:
+    if is_wall_file(name):
+        return get_solver(name)
     is_solver, is_model = name in solver_names(), name in bundled_model_names() or Path(name).is_file()
     if use is None and is_solver and is_model:
         raise InputError(

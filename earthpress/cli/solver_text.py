@@ -7,6 +7,7 @@ from earthpress.parameters import Parameter, show_value
 
 def describe_solution(solver: Solver, solution: Solution) -> str:
     """Return every input used and every output, each with its unit and meaning."""
+    solver = solution.solved_by or solver
     inputs = [(solver.parameters[name], value) for name, value in solution.inputs.items()]
     rows = [("Input", "Value", "Unit", "Meaning")]
     rows += [(each.name, show_value(value, 10), each.unit, each.meaning) for each, value in inputs]

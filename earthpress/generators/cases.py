@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from earthpress.parameters import Hint
 from earthpress.status import FAILED, INVALID, OK
 
 
@@ -142,18 +143,35 @@ class Cases:
         for index, message in self._messages(mask, template, extra):
             self.warnings.setdefault(index, []).append(message)
 
+    def hint(self, name: str, values: np.ndarray, hint: Hint | None) -> None:
+        """Warn of the values that were probably given in another unit.
+
+        Parameters
+        ----------
+        name : str
+            What the message calls the input.
+        values : ndarray
+            Its value in each row.
+        hint : Hint or None
+            The suspect values, and what to say.
+        """
+        if hint is not None:
+            for index in np.flatnonzero((values > hint.low) & (values < hint.high) & self.ok).tolist():
+                advice = hint.text.format(values[index] * hint.factor)
+                self.warnings.setdefault(index, []).append(f"{name} = {values[index]:g} {advice}")
+
     def _messages(
         self, mask: np.ndarray, template: str, extra: dict[str, np.ndarray]
     ) -> list[tuple[int, str]]:
         indices = np.flatnonzero(mask & self.ok).tolist()
-        if "{" not in template:
+        if "{" not in template or not indices:
             return [(index, template) for index in indices]
+        # Only the columns that the template names are read: a warning may be on every row of a sweep.
+        used = {name: column for name, column in (self.columns | extra).items() if f"{{{name}" in template}
+        cells = [np.asarray(column)[indices].tolist() for column in used.values()]
         return [
-            (
-                index,
-                template.format(**self.row(index) | {name: array[index] for name, array in extra.items()}),
-            )
-            for index in indices
+            (index, template.format_map(dict(zip(used, row, strict=True))))
+            for index, *row in zip(indices, *cells, strict=True)
         ]
 
     def status_column(self) -> np.ndarray:

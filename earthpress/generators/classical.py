@@ -8,8 +8,8 @@ import numpy as np
 
 from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
+from earthpress.generators.forces import SIZE, CoefficientSolver
 from earthpress.generators.solution import Sketch, Solution
-from earthpress.generators.solver import Solver
 from earthpress.generators.wall_problem import (
     BETA,
     DELTA,
@@ -27,12 +27,14 @@ _LONGEST_DRAWN = 8.0
 _SAFE_TURN = (-25.0, 60.0)
 
 
-class Rankine(Solver):
+class Rankine(CoefficientSolver):
     """The stress on a vertical plane in an endless slope at failure. It acts parallel to the ground."""
 
     name = "rankine"
     summary = "Rankine's coefficient for a vertical wall; the thrust is parallel to the ground"
-    inputs = (common.STATE, replace(common.PHI, low_open=False), BETA)
+    problem = "Dry cohesionless soil under plane ground, at failure on a vertical plane."
+    source = "Rankine (1857), On the stability of loose earth."
+    inputs = (common.STATE, replace(common.PHI, low_open=False), BETA, *SIZE)
     outputs = (common.K, common.K_NORMAL, common.K_HORIZONTAL)
     stand_ins = (common.BETA_RATIO,)
     conversions = common.ratio_conversions("beta")
@@ -61,12 +63,16 @@ class Rankine(Solver):
         return wall_sketch(solution, _slip_plane(replace(problem, wall_friction=-problem.slope)))
 
 
-class Coulomb(Solver):
+class Coulomb(CoefficientSolver):
     """The extreme thrust over all plane wedges that slide on a plane through the foot of the wall."""
 
     name = "coulomb"
     summary = "Coulomb's plane wedge; Mononobe-Okabe when kh or kv is given"
-    inputs = (*Rankine.inputs[:2], DELTA, BETA, common.WALL_ANGLE, common.KH, common.KV)
+    problem = (
+        "A plane wall that retains dry cohesionless soil under plane ground. The soil fails as a plane wedge."
+    )
+    source = "Coulomb (1776); for earthquakes, Okabe (1926) and Mononobe and Matsuo (1929)."
+    inputs = (*Rankine.inputs[:2], DELTA, BETA, common.WALL_ANGLE, common.KH, common.KV, *SIZE)
     outputs = Rankine.outputs
     stand_ins = (common.DELTA_RATIO, common.BETA_RATIO)
     conversions = common.ratio_conversions("delta", "beta")

@@ -4,6 +4,7 @@ import importlib
 from functools import cache
 
 from earthpress.errors import unknown_name
+from earthpress.generators.solution import Solution
 from earthpress.generators.solver import Solver
 
 _LOCATIONS = {
@@ -57,3 +58,13 @@ def get_solver(name: str) -> Solver:
         raise unknown_name("solver", name, _LOCATIONS)
     module, class_name = _LOCATIONS[name]
     return getattr(importlib.import_module(f"earthpress.generators.{module}"), class_name)()
+
+
+def solver_of(solution: Solution) -> Solver:
+    """Return the solver that gave a solution."""
+    return solution.solved_by or get_solver(solution.solver)
+
+
+def is_wall_file(name: object) -> bool:
+    """Return whether a solver's name is the path of a wall file."""
+    return str(name).lower().endswith(".toml")

@@ -1,12 +1,24 @@
 """What a solver returns for one case."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from earthpress.generators.wall_description import Wall
 from earthpress.parameters import Value
+
+
+@dataclass(frozen=True)
+class Thrust:
+    """The resultant on the wall, for its arrow in a drawing."""
+
+    horizontal: float
+    vertical: float | None  #: downwards on the wall; None where the method does not give it
+    height: float | None  #: above the foot; None where the method does not give it
+    unit: str  #: such as "kN/m", or "γH²/2"
 
 
 @dataclass(frozen=True)
@@ -35,6 +47,19 @@ class Sketch:
         The face of a second wall, from top to foot.
     water_level : float, optional
         The y of the water table.
+    thrust : Thrust, optional
+        The resultant.
+    body : ndarray, optional
+        The wall's outline. Without it the wall is drawn with a nominal thickness.
+    section : Wall, optional
+        The description from which layers, loads and rock are drawn.
+    parts : mapping of str to ndarray, default {}
+        The parts of ``pressure`` by their cause, such as ``"water"``.
+    face_symbols : tuple of (str, int), default ()
+        For each piece of the face, the symbol of its angle and the sign that makes it that input. By
+        default the symbol is λ, which is positive where soil rests on the face.
+    back : ndarray, optional
+        The line on which the pressure acts, where it is not the face.
     """
 
     wall: np.ndarray
@@ -46,6 +71,18 @@ class Sketch:
     length_unit: str = "H"
     far_wall: np.ndarray | None = None
     water_level: float | None = None
+    thrust: Thrust | None = None
+    body: np.ndarray | None = None
+    section: Wall | None = None
+    parts: Mapping[str, np.ndarray] = field(default_factory=dict)
+    face_symbols: tuple[tuple[str, int], ...] = ()
+    back: np.ndarray | None = None
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    """Return the quantity and the unit of a label such as "pressure [kPa]" or "pressure / γH"."""
+    found = re.fullmatch(r"(.*?) (?:\[(.*)\]|\((.*)\)|/ (.*))", label)
+    return (found[1], found[2] or found[3] or found[4]) if found else (label, "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +101,8 @@ class Solution(Mapping[str, Any]):
         Reservations about the results.
     details : object, optional
         What does not fit in a table, such as a pressure profile or a stress field, in a type of the solver.
+    solved_by : Solver, optional
+        The solver itself, which declares these outputs and can draw them.
     """
 
     solver: str
@@ -71,6 +110,7 @@ class Solution(Mapping[str, Any]):
     outputs: dict[str, Any]
     warnings: tuple[str, ...] = ()
     details: Any = field(default=None, repr=False)
+    solved_by: Any = field(default=None, repr=False)
 
     def __getitem__(self, name: str) -> Any:
         return self.outputs[name]

@@ -12,7 +12,8 @@ import numpy as np
 from earthpress import expressions
 from earthpress.errors import InputError, SolverError, unknown_name
 from earthpress.generators.cases import Cases
-from earthpress.generators.solution import Sketch, Solution
+from earthpress.generators.solution import Sketch, Solution, split_unit
+from earthpress.generators.stability import Stability
 from earthpress.parameters import Output, Parameter, Value, as_cells, common_length, describe_cell
 from earthpress.status import FAILED, INVALID, MESSAGE, STATUS
 
@@ -51,6 +52,10 @@ class Solver(ABC):
         What users type to choose it.
     summary : str
         One line for lists and help.
+    problem : str, default ""
+        The wall and the soil in a sentence or two, with which reports open.
+    source : str, default ""
+        Where the method is published.
     version : str, default "1"
         Change it whenever results change, so that a sweep never mixes old and new rows.
     inputs : tuple of Parameter
@@ -72,6 +77,8 @@ class Solver(ABC):
 
     name: str
     summary: str
+    problem: str = ""
+    source: str = ""
     version: str = "1"
     inputs: tuple[Parameter, ...]
     outputs: tuple[Output, ...]
@@ -80,6 +87,23 @@ class Solver(ABC):
     affects_only: Mapping[str, tuple[str, ...]] = MappingProxyType({})
     example: Mapping[str, Value] = MappingProxyType({})
     rows_per_task: int = 4096
+
+    def configured(self, given: Mapping[str, Any]) -> "Solver":
+        """Return the solver whose ``outputs`` are those of a job with these inputs. By default, this one.
+
+        A few solvers give more for some inputs, as ``coulomb`` gives forces when it has a height.
+
+        Parameters
+        ----------
+        given : mapping
+            For each input of the job, a column or one value, or ``None`` if it may take any.
+
+        Returns
+        -------
+        Solver
+            One whose outputs stay the same for every part of that job.
+        """
+        return self
 
     def check(self, cases: Cases) -> None:  # noqa: B027 (optional hook)
         """Reject rows whose inputs are each in range but do not fit together. By default, none.
@@ -142,6 +166,45 @@ class Solver(ABC):
         """
         raise InputError(f"The solver {self.name!r} has no drawing.")
 
+    def profile(self, solution: Solution) -> list[tuple[Output, np.ndarray]]:
+        """Return the pressure against depth, as columns of a table.
+
+        Parameters
+        ----------
+        solution : Solution
+            A result of this solver's ``solve``.
+
+        Returns
+        -------
+        list of (Output, ndarray)
+            ``depth``, ``pressure`` and any parts of it. Where the pressure jumps, a depth appears twice.
+        """
+        sketch = self.sketch(solution)
+        meaning, unit = split_unit(sketch.pressure_label)
+        return [
+            (Output("depth", "depth below the top of the wall", sketch.length_unit), sketch.depth),
+            (Output("pressure", meaning, unit), sketch.pressure),
+            *(
+                (Output(f"pressure_{name}", f"the part from {name}", unit), part)
+                for name, part in sketch.parts.items()
+            ),
+        ]
+
+    def stability(self, solution: Solution) -> Stability | None:
+        """Return the forces behind a solution's factors of safety, for its calculation sheet.
+
+        Parameters
+        ----------
+        solution : Solution
+            A result of this solver's ``solve``.
+
+        Returns
+        -------
+        Stability or None
+            ``None``, the default, if the solver checks no wall body.
+        """
+        return None
+
     @property
     def parameters(self) -> dict[str, Parameter]:
         """Every accepted input by name, stand-ins included."""
@@ -197,6 +260,8 @@ class Solver(ABC):
         SolverError
             If it is valid but the method finds no answer.
         """
+        if (solver := self.configured(values)) is not self:
+            return solver.solve(**values)
         cases = self._read({name: _one_cell(value) for name, value in values.items()}, 1)
         _raise_first_error(cases)
         answer = self._answer(cases)
@@ -206,8 +271,8 @@ class Solver(ABC):
         outputs = {
             name: None if _is_nan(column.item()) else column.item() for name, column in columns.items()
         }
-        inputs = {name: value for name, value in cases.row(0).items() if not _is_nan(value)}
-        return Solution(self.name, inputs, outputs, tuple(cases.warnings[0]), answer.details)
+        inputs = {name: value for name, value in self._inputs_used(cases).items() if not _is_nan(value)}
+        return Solution(self.name, inputs, outputs, tuple(cases.warnings[0]), answer.details, self)
 
     def solve_columns(self, columns: Mapping[str, Any]) -> dict[str, np.ndarray]:
         """Solve many rows. A bad row is marked, and does not stop the others.
@@ -227,6 +292,8 @@ class Solver(ABC):
         InputError
             If the names do not define a case, or the columns differ in length.
         """
+        if (solver := self.configured(columns)) is not self:
+            return solver.solve_columns(columns)
         arrays = {name: as_cells(cells) for name, cells in columns.items()}
         cases = self._read(arrays, common_length(arrays))
         indices = np.flatnonzero(cases.ok)
@@ -242,6 +309,10 @@ class Solver(ABC):
         outputs = {name: column[0] for name, column in self.compute(cases).items()}
         _raise_first_error(cases)
         return Answer(outputs, details=self.details(cases.row(0)))
+
+    def _inputs_used(self, cases: Cases) -> dict[str, Any]:
+        """Return the inputs of the one case. A solver that works out an optional one fills it in here."""
+        return cases.row(0)
 
     def _stand_ins_for(self, name: str) -> list[str]:
         if name not in self.conversions:
@@ -388,6 +459,7 @@ def _read_column(cases: Cases, parameter: Parameter, cells: np.ndarray) -> None:
         for index in np.flatnonzero(parameter.outside(values)).tolist():
             problem = f"{parameter.name} = {values[index]:.10g}{unit} is outside the valid range"
             cases.mark(index, INVALID, f"{problem} {parameter.valid_range}.")
+        cases.hint(parameter.name, values, parameter.hint)
 
 
 def _one_cell(value: Any) -> np.ndarray:

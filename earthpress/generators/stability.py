@@ -64,8 +64,7 @@ class Stability:
     @property
     def resistance(self) -> Number:
         """The force at which the base slides. Adhesion acts only where the base presses on the ground."""
-        friction = np.maximum(self.normal, 0) * np.tan(np.radians(self.base_friction))
-        return friction + self.base_adhesion * self.contact
+        return self.normal * np.tan(np.radians(self.base_friction)) + self.base_adhesion * self.contact
 
     @property
     def steadying(self) -> Number:

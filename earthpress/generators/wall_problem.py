@@ -12,7 +12,7 @@ import numpy as np
 
 from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
-from earthpress.generators.solution import Sketch, Solution
+from earthpress.generators.solution import Sketch, Solution, Thrust
 
 #: Degrees by which round-off may carry an angle past the edge of its range.
 ROUND_OFF = 1e-9
@@ -120,6 +120,13 @@ def ray(angle: Any, radius: Any = 1.0) -> np.ndarray:
     return np.stack([radius * np.sin(angle), -radius * np.cos(angle)], axis=-1)
 
 
+def thrust_tilt(inputs: Mapping[str, Any]) -> Any:
+    """Return the thrust's angle below the horizontal, in radians. Rankine's is parallel to the ground."""
+    if "delta" not in inputs:
+        return np.radians(inputs["beta"])
+    return np.radians(inputs["wall_angle"] + np.where(inputs["state"] == "passive", -1, 1) * inputs["delta"])
+
+
 def wall_sketch(solution: Solution, failure_surface: np.ndarray) -> Sketch:
     """Return the sketch of a wall of unit height whose pressure grows in proportion to depth."""
     wall, slope = (np.radians(float(solution.inputs.get(name, 0.0))) for name in ("wall_angle", "beta"))
@@ -133,4 +140,7 @@ def wall_sketch(solution: Solution, failure_surface: np.ndarray) -> Sketch:
         # K is per vertical height; the stress acts on the longer face.
         pressure=solution["K_normal"] * np.cos(wall) * depth,
         pressure_label="normal pressure / γH",
+        thrust=Thrust(
+            solution["K_horizontal"], solution["K"] * np.sin(thrust_tilt(solution.inputs)), 1 / 3, "γH²/2"
+        ),
     )

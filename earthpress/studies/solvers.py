@@ -19,7 +19,9 @@ _REFERENCE = re.compile(r"(.+\.py|\w+(\.\w+)*):\w+(\.\w+)*")
 
 def make_solver(study: StudySchema) -> Solver:
     """Return the built-in solver that the study names, or the user's own."""
-    return _own_solver(study) if study.runs_code else get_solver(str(study.solver))
+    if study.runs_code:
+        return _own_solver(study)
+    return get_solver(str(study.solver)).configured(dict.fromkeys(_given(study)) | study.fixed)
 
 
 def check_built_in(study: StudySchema) -> None:

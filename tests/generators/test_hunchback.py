@@ -140,7 +140,7 @@ def test_optimised_interslice_shear_is_reported_as_unphysical():
     assert result.Ka > solve().Ka
     assert result.zbar == pytest.approx(0.10, abs=0.02)
     assert "k = 1 the result is unphysical" in result.warnings[0]
-    assert not solve(method="slices").warnings
+    assert "unphysical" not in " ".join(solve(method="slices").warnings)
 
 
 @pytest.mark.parametrize(

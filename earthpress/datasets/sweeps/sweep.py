@@ -32,6 +32,7 @@ class Sweep:
     """
 
     def __init__(self, solver: Solver, inputs: Mapping[str, Any], size: int) -> None:
+        solver = solver.configured(inputs)
         solver.check_names(inputs)
         self.solver = solver
         self.inputs = inputs

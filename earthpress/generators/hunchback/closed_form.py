@@ -51,6 +51,22 @@ def strips(walls: Walls) -> Strips:
     return Strips.of(walls, row, middle, integrals[:2], integrals[2:4], integrals[4])
 
 
+def load_without_suction(walls: Walls) -> np.ndarray:
+    """Return the horizontal load of the same soil and water, if there were no suction."""
+    load = np.zeros(len(walls))
+    for theta, low, high in (
+        (-walls.theta2, 0, walls.hunch_level),
+        (walls.theta1, walls.hunch_level, walls.height),
+    ):
+        K = coulomb_face(theta, walls.phi, walls.delta)[0] * np.cos(theta + walls.delta)
+        soil, water = (
+            (np.maximum(level - low, 0) ** 2 - np.maximum(level - high, 0) ** 2) / 2
+            for level in (walls.height, walls.water_height)
+        )
+        load += K * walls.unit_weight * soil + (1 - K) * WATER_UNIT_WEIGHT * water
+    return load
+
+
 def slip_angles(walls: Walls) -> tuple[np.ndarray, np.ndarray]:
     """Return the slip surface's angles from the vertical, above and below hunch level."""
     vertical = walls.protrusion == 0  # the other face then has no length, whatever its angle

@@ -1,105 +1,46 @@
 """The ``hunchback`` solver: its declaration, its domain and its three methods."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from earthpress.errors import SolverError
-from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
-from earthpress.generators.hunchback import approximate, closed_form
+from earthpress.generators.hunchback import approximate, closed_form, declaration
 from earthpress.generators.hunchback.slices import SlicedWall, solve_slices
-from earthpress.generators.hunchback.strips import Profile, Strips, resultants, safety_factors
+from earthpress.generators.hunchback.strips import Profile, Strips, load_on_wall, resultants
 from earthpress.generators.hunchback.walls import Walls
+from earthpress.generators.outlines import area_moments
 from earthpress.generators.pore_water import WATER_UNIT_WEIGHT, most_evaporation
-from earthpress.generators.solution import Sketch, Solution
+from earthpress.generators.solution import Sketch, Solution, Thrust
 from earthpress.generators.solver import Solver
-from earthpress.parameters import Output, Parameter
+from earthpress.generators.stability import Stability, ratio, weight_force
 from earthpress.status import FAILED
 
 #: Tension is mentioned once it cancels this share of the compressive thrust.
 NOTABLE_TENSION = 0.05
+#: Suction is mentioned once it takes this share off the load.
+_NOTABLE_SUCTION = 0.001
 #: The default wall's cross-section over height², as in the source paper.
 _DEFAULT_AREA = 0.3
 
 
-def _face(name: str, meaning: str) -> Parameter:
-    return Parameter(name, meaning, "deg", low=0, high=90, high_open=True)
-
-
-def _positive(name: str, meaning: str, unit: str, default: float | None) -> Parameter:
-    return Parameter(name, meaning, unit, default, low=0, low_open=True, optional=default is None)
-
-
-THETA1 = _face("theta1", "upper face from the vertical; soil rests on it")
-THETA2 = _face("theta2", "lower face from the vertical; it overhangs the soil")
-
-
 class Hunchback(Solver):
+    """Horizontal slices behind a face with one kink. ``Solution.details`` is the ``Profile``."""
+
     name = "hunchback"
     summary = "Active thrust on a hunchback wall with unsaturated backfill, by horizontal slices"
-    inputs = (
-        common.HEIGHT,
-        THETA1,
-        THETA2,
-        common.PHI,
-        replace(common.DELTA_RATIO, default=0.0, low=0),
-        common.UNIT_WEIGHT,
-        _positive("alpha_a", "inverse of the air-entry pressure", "1/kPa", 0.1),
-        Parameter("n_p", "van Genuchten pore-size number", default=5.0, low=1, high=20, low_open=True),
-        Parameter(
-            "flow_ratio", "steady flow q/ks; < 0 infiltrates, and -1 leaves no suction", default=0.0, low=-1
-        ),
-        Parameter("water_height", "water table above the base; < 0 lies below it", "m", 0.0),
-        Parameter("tension_cutoff", "let the soil part from the wall where it would pull", default=False),
-        _positive(
-            "base_width", "width of the wall's base and top; default: an area of 0.3 height²", "m", None
-        ),
-        _positive("wall_unit_weight", "unit weight of the wall", "kN/m³", 24.0),
-        Parameter("base_friction_ratio", "friction angle under the base / phi", default=2 / 3, low=0, high=1),
-        Parameter(
-            "method",
-            "how the thrust is found",
-            "",
-            "closed-form",
-            choices=("closed-form", "slices", "approximate"),
-        ),
-        Parameter("slices", "number of slices, for method=slices", default=48, low=2, high=400, integer=True),
-        Parameter("k", "interslice shear H = V tan(kφ), for method=slices", default=0.0, low=0, high=1),
-        Parameter("optimise_k", "use the k that gives most thrust, for method=slices", default=False),
+    problem = (
+        "Active thrust on a hunchback wall, whose back face juts into level cohesionless backfill. The "
+        "backfill is unsaturated, and its suction lowers the thrust."
     )
-    stand_ins = (
-        _face("theta", "the larger face angle, which belongs to the shorter face"),
-        Parameter("hunch_depth", "depth of the hunch / height", low=0, high=1, low_open=True, high_open=True),
-        Parameter("delta", "wall friction angle, at most phi", "deg", low=0, high=60),
-    )
-    conversions = MappingProxyType(
-        {
-            "theta1": "min(theta, atand(tand(theta) * (1 - hunch_depth) / hunch_depth))",
-            "theta2": "min(theta, atand(tand(theta) * hunch_depth / (1 - hunch_depth)))",
-            **common.ratio_conversions("delta_ratio"),
-        }
-    )
-    outputs = (
-        Output("Ka", "2P/(γH²) for the resultant thrust P; negative if the soil pulls"),
-        Output("zbar", "height of the thrust above the base / height", may_be_undefined=True),
-        Output("theta1", THETA1.meaning, "deg"),
-        Output("theta2", THETA2.meaning, "deg"),
-        Output("thrust_horizontal", "horizontal component of P", "kN/m"),
-        Output("thrust_vertical", "vertical component of P, downwards on the wall", "kN/m"),
-        Output("fos_sliding", "factor of safety against sliding on the base", may_be_undefined=True),
-        Output(
-            "fos_overturning", "factor of safety against overturning about the toe", may_be_undefined=True
-        ),
-        Output("Ka_scalar", "Ka from the sum of both faces' thrusts, ignoring their directions"),
-        Output("load_horizontal", "whole horizontal load: P and the adhesion from suction or water", "kN/m"),
-        Output("load_vertical", "whole vertical load, downwards on the wall", "kN/m"),
-        Output("slip_angle1", "failure surface from the vertical, above hunch level", "deg"),
-        Output("slip_angle2", "failure surface from the vertical, below hunch level", "deg"),
-    )
+    source = "Thottoth and Khatri (2024), with the suction stress of Lu, Godt and Wu (2010)."
+    inputs = declaration.INPUTS
+    stand_ins = declaration.STAND_INS
+    conversions = MappingProxyType(declaration.CONVERSIONS)
+    outputs = declaration.OUTPUTS
     affects_only = MappingProxyType(
         {
             **dict.fromkeys(("base_width", "wall_unit_weight"), ("fos_sliding", "fos_overturning")),
@@ -164,9 +105,20 @@ class Hunchback(Solver):
         law = approximate.pressures if case["method"] == "approximate" else closed_form.pressures
         return closed_form.profile(Walls.of(case), law)
 
+    def stability(self, solution: Solution) -> Stability | None:
+        if "base_width" not in solution.inputs:
+            return None
+        return _stability(solution.inputs, Walls.of(solution.inputs), _strips(solution.inputs))
+
+    def _inputs_used(self, cases: Cases) -> dict[str, Any]:
+        width = _base_width(cases.columns, Walls.of(cases.columns)).item()
+        return cases.row(0) | ({"base_width": width} if width > 0 else {})
+
     def sketch(self, solution: Solution) -> Sketch:
         wall, profile = Walls.of(solution.inputs), solution.details
         height, water = wall.height[0], wall.water_height[0]
+        load, width = load_on_wall(wall, _strips(solution.inputs)), solution.inputs.get("base_width")
+        level = ratio(load.tipping, load.horizontal).item()
         return Sketch(
             wall=np.array([[0, 0], [wall.protrusion[0], wall.hunch_level[0] - height], [0, -height]]),
             ground=np.array([[0, 0], [1.25 * profile.failure_surface[:, 0].max(), 0]]),
@@ -176,10 +128,15 @@ class Hunchback(Solver):
             pressure_label="total horizontal pressure [kPa]",
             length_unit="m",
             water_level=water - height if water >= 0 else None,
+            thrust=Thrust(
+                load.horizontal.item(), load.vertical.item(), None if np.isnan(level) else level, "kN/m"
+            ),
+            body=None if width is None else np.array(wall.body(np.array([width])))[..., 0],
+            face_symbols=(("θ_1", 1), ("θ_2", -1)),
         )
 
 
-def _sliced(case: dict[str, Any]) -> SlicedWall:
+def _sliced(case: Mapping[str, Any]) -> SlicedWall:
     return solve_slices(Walls.of(case), int(case["slices"]), case["k"], case["optimise_k"])
 
 
@@ -197,27 +154,42 @@ def _compute_one_method(cases: Cases) -> dict[str, np.ndarray]:
         cases.warn(cases.ok, "The approximate model can be off by half or more; use closed-form for design.")
         outside = (walls.height < low) | (walls.height > high)
         cases.warn(outside, f"Its suction was fitted to heights of {low:g} to {high:g} m, not {{height:g}}.")
-    outputs = resultants(walls, strips) | _stability(cases, walls, strips)
+    outputs = resultants(walls, strips) | _safety_factors(cases, walls, strips)
     _warn_of_suction_and_water(cases, walls, strips, outputs)
     slip = {"slip_angle1": np.degrees(angles[0]), "slip_angle2": np.degrees(angles[1])}
     return outputs | slip | {name: cases[name] for name in ("theta1", "theta2")}
 
 
-def _stability(cases: Cases, walls: Walls, strips: Strips) -> dict[str, np.ndarray]:
-    width = np.where(
-        np.isnan(cases["base_width"]),
-        _DEFAULT_AREA * walls.height - walls.protrusion / 2,
-        cases["base_width"],
-    )
-    friction = cases["base_friction_ratio"] * walls.phi
-    factors = safety_factors(walls, strips, width, cases["wall_unit_weight"], friction)
+def _base_width(inputs: Mapping[str, Any], walls: Walls) -> np.ndarray:
+    given = inputs.get("base_width", np.nan)
+    return np.where(np.isnan(given), _DEFAULT_AREA * walls.height - walls.protrusion / 2, given)
+
+
+def _stability(inputs: Mapping[str, Any], walls: Walls, strips: Strips) -> Stability:
+    width = _base_width(inputs, walls)
+    weight = inputs["wall_unit_weight"] * area_moments(walls.body(width))
+    forces = [weight_force("Wall", weight, -walls.height), load_on_wall(walls, strips)]
+    water = WATER_UNIT_WEIGHT * np.maximum(walls.water_height, 0)
+    return Stability(forces, -width, width, water, inputs["base_friction_ratio"] * inputs["phi"])
+
+
+def _safety_factors(cases: Cases, walls: Walls, strips: Strips) -> dict[str, np.ndarray]:
+    stability = _stability(cases.columns, walls, strips)
+    no_base = stability.width <= 0
     cases.warn(
-        width <= 0, "The hunch takes up the whole default section: give base_width to get safety factors."
+        no_base, "The hunch takes up the whole default section: give base_width to get safety factors."
     )
+    factors = {"fos_sliding": stability.fos_sliding, "fos_overturning": stability.fos_overturning}
     for name, values in factors.items():
-        cases.warn(np.isnan(values) & (width > 0), f"{name} is undefined: no load drives that failure.")
-        values[width <= 0] = np.nan
+        cases.warn(np.isnan(values) & ~no_base, f"{name} is undefined: no load drives that failure.")
+        values[no_base] = np.nan
     return factors
+
+
+def _strips(case: Mapping[str, Any]) -> Strips:
+    if case["method"] == "slices":
+        return _sliced(case).strips()
+    return (approximate if case["method"] == "approximate" else closed_form).strips(Walls.of(case))
 
 
 def _warn_of_interslice_shear(cases: Cases, sliced: SlicedWall) -> None:
@@ -239,6 +211,16 @@ def _warn_of_suction_and_water(
 ) -> None:
     zbar, tension = outputs["zbar"], strips.total(walls, strips.tension)
     compression = strips.total(walls, strips.thrust[0]) + tension
+    dry, load = closed_form.load_without_suction(walls), outputs["load_horizontal"]
+    has_suction = (walls.flow_ratio > -1) & (cases["k"] == 0) & ~cases["optimise_k"]
+    cases.warn(
+        has_suction & (load < (1 - _NOTABLE_SUCTION) * dry),
+        "Suction takes {relief:.4g} kN/m ({share:.3g} %) off a horizontal load of {dry:.5g} kN/m. Wetting "
+        "removes it; flow_ratio=-1 leaves it out.",
+        relief=dry - load,
+        share=100 * ratio(dry - load, dry),
+        dry=dry,
+    )
     cases.warn(
         np.isnan(zbar), "Suction holds the soil up: it does not push on the wall, so zbar is undefined."
     )

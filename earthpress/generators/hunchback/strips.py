@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress.generators.hunchback.walls import Walls
-from earthpress.generators.pore_water import WATER_UNIT_WEIGHT
+from earthpress.generators.stability import Force, ratio
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,8 @@ class Strips:
         return cls(row, middle, thrust, horizontal, vertical, *loads, tension)
 
     def total(self, walls: Walls, per_strip: np.ndarray) -> np.ndarray:
-        return np.bincount(self.row, per_strip, len(walls))
+        # With no strip in contact, bincount would give integers.
+        return np.bincount(self.row, per_strip, len(walls)).astype(float, copy=False)
 
 
 @dataclass(frozen=True)
@@ -73,37 +74,16 @@ def resultants(walls: Walls, strips: Strips) -> dict[str, np.ndarray]:
     return forces | {
         "Ka": np.copysign(np.hypot(horizontal, forces["thrust_vertical"]), horizontal) / fluid,
         "Ka_scalar": scalar / fluid,
-        "zbar": _ratio(moment / walls.height, np.where(horizontal > 0, scalar, 0)),
+        "zbar": ratio(moment / walls.height, np.where(horizontal > 0, scalar, 0)),
     }
 
 
-def safety_factors(
-    walls: Walls,
-    strips: Strips,
-    base_width: np.ndarray,
-    wall_unit_weight: np.ndarray,
-    base_friction: np.ndarray,
-) -> dict[str, np.ndarray]:
-    """Return the factors against sliding and overturning, NaN where nothing drives that failure.
-
-    The front face is vertical and dry, and top and base are equally wide. Uplift falls linearly to the toe.
-    """
-    block, hunch = wall_unit_weight * walls.height * np.array([base_width, walls.protrusion / 2])
-    uplift = WATER_UNIT_WEIGHT * np.maximum(walls.water_height, 0) * base_width / 2
-    horizontal, tipping = (strips.total(walls, part) for part in strips.load_horizontal)
-    vertical = strips.total(walls, strips.load_vertical[0])
-
-    # On either face the lever arm about the toe is linear in y: x = x0 - y tan θ.
+def load_on_wall(walls: Walls, strips: Strips) -> Force:
+    """Return everything that the soil and the water put on the back face."""
+    # On either face x is linear in the height y: x = x0 - y tan θ.
     own = walls.take(strips.row)
     slope = np.tan(own.face_angle(strips.middle))
-    arm = base_width[strips.row] + own.height * np.maximum(slope, 0)
-    steadying = strips.total(walls, arm * strips.load_vertical[0] - slope * strips.load_vertical[1])
-    steadying += block * base_width / 2 + hunch * (base_width + walls.protrusion / 3)
-    return {
-        "fos_sliding": _ratio((block + hunch + vertical - uplift) * np.tan(base_friction), horizontal),
-        "fos_overturning": _ratio(steadying, tipping + uplift * base_width * 2 / 3),
-    }
-
-
-def _ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
-    return np.divide(numerator, denominator, out=np.full(len(numerator), np.nan), where=denominator > 0)
+    vertical, times_height = strips.load_vertical
+    times_x = own.height * np.maximum(slope, 0) * vertical - slope * times_height
+    parts = (*strips.load_horizontal, vertical, times_x)
+    return Force("Soil and water", *(strips.total(walls, part) for part in parts))

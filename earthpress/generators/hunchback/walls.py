@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from earthpress.generators.pore_water import suction_stress
+from earthpress.generators.wall_description import Corners
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,11 @@ class Walls:
     def protrusion(self) -> np.ndarray:
         """How far the hunch juts into the soil."""
         return self.hunch_level * np.tan(self.theta2)
+
+    def body(self, width: np.ndarray) -> Corners:
+        """Return the wall's outline, anticlockwise: a vertical front, and a top as wide as the base."""
+        zero, hunch = np.zeros_like(width), (self.protrusion, self.hunch_level - self.height)
+        return (-width, zero), (-width, -self.height), (zero, -self.height), hunch, (zero, zero)
 
     def face_angle(self, y: np.ndarray) -> np.ndarray:
         """Return +θ1 above the hunch, where soil rests on the face, and -θ2 below, where it overhangs."""

@@ -12,7 +12,7 @@ from earthpress.generators.cases import Cases
 from earthpress.generators.narrow.pressure import WallPressure
 from earthpress.generators.narrow.profile import Profile
 from earthpress.generators.narrow.zones import Zones, upper_zone_fit
-from earthpress.generators.solution import Sketch, Solution
+from earthpress.generators.solution import Sketch, Solution, Thrust
 from earthpress.generators.solver import Solver
 from earthpress.parameters import Output, Parameter
 from earthpress.status import INVALID
@@ -31,23 +31,91 @@ class Narrow(Solver):
 
     name = "narrow"
     summary = "Active thrust of a narrow c-φ backfill on a wall that rotates about its top"
+    problem = (
+        "Active pressure of a narrow cohesive backfill, between a fixed wall and a wall that rotates about "
+        "its top. The soil arches between the two."
+    )
+    source = "Yang, Lai and Liu (2022), Computers and Geotechnics 149, 104849."
     inputs = (
         Parameter(
-            "aspect_ratio", "wall height over backfill width, H/B", low=0, high=_MOST_SLENDER, low_open=True
+            "aspect_ratio",
+            "wall height over backfill width, H/B",
+            low=0,
+            high=_MOST_SLENDER,
+            low_open=True,
+            symbol="H/B",
+            label="aspect ratio",
         ),
-        Parameter("cohesion_ratio", "cohesion as c/(γH)", default=0.0, low=0, high=1),
+        Parameter(
+            "cohesion_ratio",
+            "cohesion as c/(γH)",
+            default=0.0,
+            low=0,
+            high=1,
+            symbol="c/(γH)",
+            label="cohesion ratio",
+        ),
         replace(common.PHI, low=0.1, low_open=False),
-        Parameter("mu", "roughness of both walls, tan(delta) / tan(phi)", low=0, high=1),
+        Parameter(
+            "mu",
+            "roughness of both walls, tan(delta) / tan(phi)",
+            low=0,
+            high=1,
+            symbol="μ",
+            label="wall roughness",
+        ),
     )
     outputs = (
-        Output("K_total", "2P/(γH²) for the horizontal thrust P, tension included"),
-        Output("zs", "height of that thrust above the toe, over H", may_be_undefined=True),
-        Output("moment", "K_total × zs: 2M/(γH³) for its moment M about the toe"),
-        Output("K_clipped", "K_total with tension set to zero; the safer value for design"),
-        Output("zs_clipped", "height of the clipped thrust above the toe, over H", may_be_undefined=True),
-        Output("h_upper", "height of the upper, passive-like zone, over H"),
-        Output("h_middle", "height of the active zone that spans both walls, over H"),
-        Output("h_lower", "height of the zone above the slip surface, over H"),
+        Output(
+            "K_total",
+            "2P/(γH²) for the horizontal thrust P, tension included",
+            symbol="K",
+            label="thrust coefficient",
+        ),
+        Output(
+            "zs",
+            "height of that thrust above the toe, over H",
+            may_be_undefined=True,
+            symbol="z_s/H",
+            label="height of the thrust",
+        ),
+        Output(
+            "moment",
+            "K_total × zs: 2M/(γH³) for its moment M about the toe",
+            symbol="K_M",
+            label="moment coefficient",
+        ),
+        Output(
+            "K_clipped",
+            "K_total with tension set to zero; the safer value for design",
+            symbol="K_c",
+            label="thrust coefficient without tension",
+        ),
+        Output(
+            "zs_clipped",
+            "height of the clipped thrust above the toe, over H",
+            may_be_undefined=True,
+            symbol="z_c/H",
+            label="height of the thrust without tension",
+        ),
+        Output(
+            "h_upper",
+            "height of the upper, passive-like zone, over H",
+            symbol="h_1/H",
+            label="height of the upper zone",
+        ),
+        Output(
+            "h_middle",
+            "height of the active zone that spans both walls, over H",
+            symbol="h_2/H",
+            label="height of the middle zone",
+        ),
+        Output(
+            "h_lower",
+            "height of the zone above the slip surface, over H",
+            symbol="h_3/H",
+            label="height of the lower zone",
+        ),
     )
     example = MappingProxyType({"aspect_ratio": 5.0, "cohesion_ratio": 0.027, "phi": 25.0, "mu": 0.6})
     rows_per_task = 1024
@@ -95,6 +163,7 @@ class Narrow(Solver):
             pressure=profile.pressure,
             pressure_label="horizontal pressure / γH",
             far_wall=np.array([[width, 0.0], [width, -1.0]]),
+            thrust=Thrust(solution["K_total"], None, solution["zs"], "γH²/2"),
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from earthpress.errors import InputError
 from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
+from earthpress.generators.forces import SIZE, CoefficientSolver
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.generators.solver import Answer, RowSolver
 from earthpress.generators.stress_field.boundaries import Boundaries
@@ -26,7 +27,7 @@ _ONLY_A_BOUND = (
 )
 
 
-class StressField(RowSolver):
+class StressField(CoefficientSolver, RowSolver):
     """Cohesionless soil at failure everywhere, with stresses that grow in proportion to distance.
 
     ``Solution.details`` is the ``Field``.
@@ -34,6 +35,11 @@ class StressField(RowSolver):
 
     name = "stress-field"
     summary = "Limit stress field of a cohesionless soil, for any wall friction, slope and wall angle"
+    problem = (
+        "A plane wall that retains dry cohesionless soil under plane ground. The soil is at failure "
+        "everywhere, along curved slip lines."
+    )
+    source = "Shiau, Nguyen and Bui-Ngoc (2024), Scientific Reports 14, 21322, after Sokolovskii."
     inputs = (
         common.STATE,
         replace(common.PHI, low=LEAST_PHI, low_open=False),
@@ -42,13 +48,17 @@ class StressField(RowSolver):
         common.WALL_ANGLE,
         common.KH,
         common.KV,
+        *SIZE,
     )
     outputs = (
         common.K,
         common.K_NORMAL,
         common.K_HORIZONTAL,
         Output(
-            "regime", "rankine, characteristic, no_rankine, or discontinuity (a safe bound)", is_text=True
+            "regime",
+            "rankine, characteristic, no_rankine, or discontinuity (a safe bound)",
+            is_text=True,
+            label="regime",
         ),
     )
     stand_ins = (common.DELTA_RATIO, common.BETA_RATIO)

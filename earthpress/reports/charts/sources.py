@@ -58,11 +58,15 @@ class Source(ABC):
 
 
 def source_of(
-    source: Solver | Surrogate | str, jobs: int | None = 1, progress: Progress | None = None
+    source: Solver | Surrogate | str,
+    jobs: int | None = 1,
+    progress: Progress | None = None,
+    given: Mapping[str, Any] | None = None,
 ) -> Source:
     if isinstance(source, Surrogate):
         return _ModelSource(source)
-    return _SolverSource(source if isinstance(source, Solver) else get_solver(source), jobs, progress)
+    solver = source if isinstance(source, Solver) else get_solver(source)
+    return _SolverSource(solver.configured(given or {}), jobs, progress)
 
 
 class _SolverSource(Source):

@@ -126,7 +126,8 @@ def compute_design(
     jobs: int | None = 1,
     progress: Progress | None = None,
 ) -> Design:
-    source = source_of(solver_or_model, jobs, progress)
+    given = {**dict.fromkeys(filter(None, (x, curves))), **(fixed or {})}
+    source = source_of(solver_or_model, jobs, progress, given)
     output = next(iter(source.outputs)) if output is None else output
     if output not in source.outputs:
         raise unknown_name("output", output, source.outputs)
