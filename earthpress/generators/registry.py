@@ -2,8 +2,10 @@
 
 import importlib
 from functools import cache
+from pathlib import Path
 
-from earthpress.errors import unknown_name
+from earthpress.errors import InputError, unknown_name
+from earthpress.files import PathLike
 from earthpress.generators.solution import Solution
 from earthpress.generators.solver import Solver
 
@@ -30,19 +32,18 @@ def solver_names() -> list[str]:
     return list(_LOCATIONS)
 
 
-@cache
-def get_solver(name: str) -> Solver:
-    """Return a built-in solver.
+def get_solver(name: PathLike) -> Solver:
+    """Return a built-in solver, or the one that a wall file describes.
 
     Parameters
     ----------
-    name : str
-        One of ``solver_names()``.
+    name : str or path
+        One of ``solver_names()``, or a wall file, whose name ends in ``.toml``.
 
     Returns
     -------
     Solver
-        The same object on every call.
+        A built-in one is the same object on every call. A wall file is read afresh.
 
     Raises
     ------
@@ -54,8 +55,17 @@ def get_solver(name: str) -> Solver:
     >>> list(get_solver("narrow").parameters)
     ['aspect_ratio', 'cohesion_ratio', 'phi', 'mu']
     """
+    if is_wall_file(name):
+        from earthpress.generators.wall_file.solver import WallFile, read_wall_file
+
+        return WallFile(read_wall_file(name), Path(name).name)
     if name not in _LOCATIONS:
-        raise unknown_name("solver", name, _LOCATIONS)
+        raise InputError(f"{unknown_name('solver', str(name), _LOCATIONS)} Or give a wall file, NAME.toml.")
+    return _built_in(name)
+
+
+@cache
+def _built_in(name: str) -> Solver:
     module, class_name = _LOCATIONS[name]
     return getattr(importlib.import_module(f"earthpress.generators.{module}"), class_name)()
 

@@ -262,8 +262,7 @@ class Solver(ABC):
         """
         if (solver := self.configured(values)) is not self:
             return solver.solve(**values)
-        cases = self._read({name: _one_cell(value) for name, value in values.items()}, 1)
-        _raise_first_error(cases)
+        cases = self._read_one(values)
         answer = self._answer(cases)
         cases.warnings.setdefault(0, []).extend(answer.warnings)
         columns = self._checked_outputs(cases, {name: np.array([v]) for name, v in answer.outputs.items()})
@@ -319,6 +318,11 @@ class Solver(ABC):
             return []
         used = expressions.names_in(expressions.parse(self.conversions[name]))
         return [parameter.name for parameter in self.stand_ins if parameter.name in used]
+
+    def _read_one(self, values: Mapping[str, Any]) -> Cases:
+        cases = self._read({name: _one_cell(value) for name, value in values.items()}, 1)
+        _raise_first_error(cases)
+        return cases
 
     def _read(self, given: Mapping[str, np.ndarray], size: int) -> Cases:
         self.check_names(given)

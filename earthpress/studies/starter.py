@@ -1,11 +1,13 @@
 """The commented study that ``earthpress init`` writes."""
 
 import json
+import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel
 
+from earthpress.generators.registry import is_wall_file
 from earthpress.studies.study import BUNDLED, bundled_study_names
 from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
 
@@ -13,7 +15,7 @@ _SWEEP = """\
 # An earthpress study. It runs as it is. Remove a leading "# " to use a setting.
 description = "Active thrust on a rough wall under sloping ground"
 
-# A built-in solver ('earthpress list' shows them), or your own "file.py:function".
+# A built-in solver ('earthpress list' shows them), a wall file "NAME.toml", or your own "file.py:function".
 solver = "coulomb"
 
 # The outputs to learn.
@@ -41,6 +43,14 @@ method = "sobol"  # sobol, lhs, random or grid
 rows = 512        # raise it later, and the rows already solved are reused
 seed = 0
 """
+
+
+def starter_files(name: str) -> dict[str, str]:
+    """Return the text of each file that ``init`` writes, by its name: the study, and any wall file of it."""
+    text = starter_text(name)
+    solver = tomllib.loads(text).get("solver", "")
+    wall = {solver: (BUNDLED / solver).read_text(encoding="utf-8")} if is_wall_file(solver) else {}
+    return {f"{name}.toml": text, **wall}
 
 
 def starter_text(name: str) -> str:

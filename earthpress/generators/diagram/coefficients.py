@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress.generators.cases import Cases
-from earthpress.generators.registry import get_solver
+from earthpress.generators.classical import Coulomb, Rankine
 from earthpress.generators.wall_description import Layer, Number
 
 
@@ -102,7 +102,7 @@ def _horizontal_coefficient(source: str, state: str, angles: dict[str, Number], 
 
         K = horizontal_coefficients(own)
     else:
-        solver, K = get_solver(source), np.zeros(len(own))
+        solver, K = Coulomb() if source == "coulomb" else Rankine(), np.zeros(len(own))
         solver.check(own)
         valid = np.flatnonzero(own.ok)
         part = own.take(valid)
