@@ -10,8 +10,16 @@ from typing import Any, Literal
 Interface = Literal["python", "command", "page"]
 _interface: ContextVar[Interface] = ContextVar("interface", default="python")
 
+#: Likeness from which a name counts as a slip for another: two swapped letters among four.
+_SLIP = 0.75
 #: The flag of each option that is not simply its keyword with dashes.
-_FLAGS = {"columns": "column", "inputs": "input", "models": "model", "targets": "target"}
+_FLAGS = {
+    "columns": "column",
+    "exclude_rows": "exclude-row",
+    "inputs": "input",
+    "models": "model",
+    "targets": "target",
+}
 #: The label of each option's field on the web page.
 PAGE_LABELS = {
     "categories": "Use columns of words as inputs",
@@ -89,6 +97,8 @@ def option(name: str, value: Any = None) -> str:
         words = []
     else:
         words = [str(item) for item in value] if isinstance(value, list | tuple) else [str(value)]
+    if interface == "page" and name == "exclude":
+        return f"“{PAGE_LABELS['inputs']}”{' without ' if words else ''}{', '.join(words)}"
     if interface == "page" and name in PAGE_LABELS:
         place = f"“{PAGE_LABELS[name]}”{' under Reading options' if name in _READ_OPTIONS else ''}"
         return f"{', '.join(words)} in {place}" if words else place
@@ -107,13 +117,37 @@ def _quoted(word: str) -> str:
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """Return the error for a misspelt name, with the nearest match and the valid names."""
-    import difflib
+    """Return the error for an unknown name, with the valid names and the one it may be a slip for."""
+    valid = list(dict.fromkeys(known))
+    meant = _probably_meant(str(name), valid)
+    hint = f" Did you mean {meant!r}?" if meant else ""
+    return InputError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(valid)}.")
 
-    by_folded = {candidate.casefold(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1)
-    hint = f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
-    return InputError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(by_folded.values())}.")
+
+def _probably_meant(name: str, valid: list[str]) -> str | None:
+    """Return another spelling of the same thing. ``adhesion`` is near ``cohesion``, and is not one."""
+    from difflib import SequenceMatcher
+
+    from earthpress.headings import name_key
+    from earthpress.quantities import LOOK_ALIKES, QUANTITIES
+
+    typed, by_key = name_key(name), {name_key(candidate): candidate for candidate in valid}
+    if typed in by_key:
+        return by_key[typed]
+    if is_other_name := [key for key, quantity in QUANTITIES.items() if typed in quantity.other_names]:
+        return by_key.get(is_other_name[0])
+    if typed in QUANTITIES or typed in LOOK_ALIKES:
+        return None
+
+    def likeness(key: str) -> float:
+        if min(len(key), len(typed)) <= 2:  # one letter tells two symbols apart
+            return float(set(key) == set(typed))
+        one_wrong = len(key) == len(typed) and sum(a != b for a, b in zip(key, typed, strict=True)) == 1
+        floor = _SLIP if one_wrong or key.startswith(typed) else 0
+        return max(SequenceMatcher(None, typed, key).ratio(), floor)
+
+    nearest = max(by_key, key=likeness, default=None)
+    return by_key[nearest] if nearest is not None and likeness(nearest) >= _SLIP else None
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

@@ -1,5 +1,6 @@
 """A table that has been read, and the matching of its columns to the names a model or solver wants."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,18 +11,34 @@ import pandas as pd
 from earthpress.errors import InputError, option, unknown_name
 from earthpress.headings import (
     is_known_unit,
+    is_symbol,
+    labels_rows,
     name_key,
+    split_brackets,
     split_header,
     split_suffix,
+    stated_unit,
     tidy,
     unit_key,
     unused_name,
 )
 from earthpress.parameters import describe_cell, read_numbers
+from earthpress.quantities import QUANTITIES
 
 #: Up to this length a name is a symbol, and symbols that differ by case (K, k) are different things.
 _SYMBOL_LENGTH = 2
 _CELLS_NAMED = 5
+#: What stands in a workbook's cell whose formula has no stored result.
+NOT_CALCULATED = "#NOT-CALCULATED"
+#: That mark, and the errors that a spreadsheet shows in place of a value.
+SHEET_ERROR = rf"{NOT_CALCULATED}|#N/A|#[A-Z/0]+[!?]"
+#: A numbering may repeat a few numbers, as when a test is listed twice.
+_DISTINCT_SHARE = 0.9
+#: Fewer rows than this may run 1, 2, 3 by design.
+_FEWEST_COUNTED = 10
+_MEASURES = re.compile(
+    "depth|height|length|width|distance|angle|slope|load|time|day|week|month|year|age|cycle|step|layer|store?y"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +68,8 @@ class Table:
         Columns that the user or an earlier match has settled.
     ignore_units : bool
         Let ``match`` accept a column whatever unit it states.
+    typed : dict
+        The text of the columns that were read as numbers, by position, so that it can be written back.
     """
 
     frame: pd.DataFrame
@@ -62,6 +81,7 @@ class Table:
     source: str = "the table"
     chosen: frozenset[str] = frozenset()
     ignore_units: bool = False
+    typed: dict[int, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Table":
@@ -89,9 +109,10 @@ class Table:
         if name in self.chosen:
             return name
         found = (
-            [column for column in columns if tidy(name) in (tidy(column), self._header(column))]
+            [column for column in columns if tidy(name) in (tidy(column), self.header(column))]
             or [column for column in columns if name_key(name) in self._keys(column)]
             or [column for column in columns if name_key(name) == name_key(split_suffix(column)[0])]
+            or [column for column in columns if name_key(name) == name_key(column.partition("(")[0])]
         )
         if not found:
             raise unknown_name("column", name, columns)
@@ -120,10 +141,11 @@ class Table:
                 continue
             if column in renames:
                 raise InputError(
-                    f"Column {self._header(column)!r} of {self.source} could be {renames[column]} or {name}. "
+                    f"Column {self.header(column)!r} of {self.source} could be {renames[column]} or {name}. "
                     f"Say which with {option('columns', {name: column})}, or rename it."
                 )
             self._check_unit(column, name, unit)
+            require_calculated(self, column)
             renames[column] = name
         return self._renamed(renames)
 
@@ -166,7 +188,7 @@ class Table:
             return values
         problems = [
             f"row {self.row_numbers[row]}, column "
-            + describe_cell(repr(self._header(names[position])), self.frame[names[position]].iloc[row])
+            + describe_cell(repr(self.header(names[position])), self.frame[names[position]].iloc[row])
             for row, position in bad[:_CELLS_NAMED]
         ]
         more = f" There are {len(bad):,} such cells in all." if len(bad) > _CELLS_NAMED else ""
@@ -181,13 +203,20 @@ class Table:
             A mask of those to keep.
         """
         frame = self.frame[rows].reset_index(drop=True)
-        return replace(self, frame=frame, row_numbers=self.row_numbers[rows])
+        return replace(self, frame=frame, row_numbers=self.row_numbers[rows], typed={})
 
-    def _header(self, column: str) -> str:
+    def header(self, column: str) -> str:
+        """Return a column's header as it was written.
+
+        Parameters
+        ----------
+        column : str
+            Its name in ``frame``.
+        """
         return self.headers.get(column, column)
 
     def _keys(self, column: str) -> set[str]:
-        header = tidy(self._header(column))
+        header = tidy(self.header(column))
         return {name_key(column), name_key(header), name_key(split_header(header)[0])}
 
     def _column_for(self, name: str, unit: str, keys: Mapping[str, set[str]]) -> str | None:
@@ -196,7 +225,7 @@ class Table:
         if not found and unit_key(unit):
             found = [column for column in keys if name_key(split_suffix(column)[0]) == key]
         if len(name) <= _SYMBOL_LENGTH:
-            stems = {column: split_header(self._header(column))[0] for column in found}
+            stems = {column: split_header(self.header(column))[0] for column in found}
             if name in stems.values():
                 found = [c for c, stem in stems.items() if stem == name or stem.casefold() != name.casefold()]
         if len(found) > 1:
@@ -205,9 +234,9 @@ class Table:
 
     def _check_unit(self, column: str, name: str, unit: str) -> None:
         stated = self.units.get(column, "")
-        header = tidy(self._header(column))
+        header = tidy(self.header(column))
         if not stated and name_key(header) != name_key(name):
-            stated = split_header(header)[1] or split_suffix(header)[1]
+            stated = stated_unit(header) or _unknown_unit(header, name)
         if self.ignore_units or not unit_key(stated) or unit_key(stated) == unit_key(unit):
             return
         if not unit_key(unit):
@@ -217,14 +246,14 @@ class Table:
                 return
         expected = f"in {unit}" if unit_key(unit) else "as a pure number"
         raise InputError(
-            f"Column {self._header(column)!r} of {self.source} is in {stated}, "
+            f"Column {self.header(column)!r} of {self.source} is in {stated}, "
             f"but {name} is needed {expected}. "
             f"Convert the column, or use {option('ignore_units', True)} to take its numbers as they are."
         )
 
     def _two_headers(self, name: str, columns: list[str]) -> InputError:
         positions = [list(self.frame.columns).index(column) + 1 for column in columns]
-        headers = [self._header(column) for column in columns]
+        headers = [self.header(column) for column in columns]
         listed = " and ".join(f"{h!r} (column {p})" for h, p in zip(headers, positions, strict=True))
         choice = headers[-1] if headers.count(headers[-1]) == 1 else positions[-1]
         return InputError(
@@ -242,6 +271,42 @@ class Table:
             self,
             frame=self.frame.rename(columns=names),
             units={names[column]: unit for column, unit in self.units.items() if column in names},
-            headers={name: self._header(column) for column, name in names.items()},
+            headers={name: self.header(column) for column, name in names.items()},
             chosen=chosen,
         )
+
+
+def _unknown_unit(header: str, name: str) -> str:
+    """Return what the brackets of a header hold, unless it is another word for the quantity."""
+    remark, key = split_brackets(header)[1], name_key(name)
+    words = QUANTITIES[key].words | {key, "of"} if key in QUANTITIES else {key}
+    return "" if is_symbol(remark) or all(name_key(word) in words for word in remark.split()) else remark
+
+
+def require_calculated(table: Table, column: str) -> None:
+    """Refuse a column that holds formulas without results."""
+    cells = table.frame[column]
+    if cells.dtype == object and (waiting := cells.isin([NOT_CALCULATED]).to_numpy()).any():
+        raise InputError(
+            f"Column {table.header(column)!r} of {table.source} holds formulas that were never calculated, "
+            f"the first in row {table.row_numbers[waiting][0]}. Recalculate and save it in a spreadsheet "
+            "program (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice)."
+        )
+
+
+def counts_rows(table: Table, column: str) -> bool:
+    """Say whether a column only numbers the rows.
+
+    It does if it holds whole numbers that seldom repeat under a heading such as "No" or "ID", or if it runs
+    1, 2, 3 in the first column under a heading that is neither a symbol nor a known quantity.
+    """
+    values = read_numbers(table.frame[column].to_numpy())
+    values = values[np.isfinite(values)]
+    if not len(values) or (values % 1).any() or column in table.units or stated_unit(column):
+        return False
+    if labels_rows(column):
+        return len(np.unique(values)) >= _DISTINCT_SHARE * len(values)
+    key = name_key(column)
+    measures = len(column) <= _SYMBOL_LENGTH or key in QUANTITIES or bool(_MEASURES.search(key))
+    in_order = len(values) >= _FEWEST_COUNTED and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return in_order and column == table.frame.columns[0] and not measures

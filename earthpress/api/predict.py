@@ -71,7 +71,7 @@ def predict_table(
     from earthpress.datasets.sweeps.solving import join_results
     from earthpress.models.cases import given_columns, match_table
 
-    table = match_table(model, table)
+    table = match_table(model, table, shared or ())
     frame = table.frame
     prediction = predict_columns(model, given_columns(model, table, shared), table.row_numbers)
     results = dict(prediction.columns)

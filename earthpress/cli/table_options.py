@@ -74,10 +74,15 @@ def check_table_output(arguments: argparse.Namespace, rows: int) -> None:
             raise InputError(f"--out {arguments.out} would overwrite the input table; name another file.")
 
 
-def emit_table(frame: pd.DataFrame, out: PathLike | None) -> None:
-    """Write a frame to ``out``, or print it as CSV if there is none."""
-    from earthpress.datasets.tables.writing import csv_pieces, write_table
+def emit_table(frame: pd.DataFrame, out: PathLike | None, table: Table | None = None) -> None:
+    """Write a frame to ``out``, or print it as CSV if there is none.
 
+    ``table`` is the one whose columns start the frame. In text its cells stay as they were typed.
+    """
+    from earthpress.datasets.tables.writing import as_typed, csv_pieces, write_table
+
+    if table is not None and (out is None or Path(out).suffix.lower() in (".csv", ".tsv")):
+        frame = as_typed(frame, table)
     if out is None:
         sys.stdout.writelines(csv_pieces(frame))
     else:

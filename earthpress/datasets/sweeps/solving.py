@@ -1,7 +1,6 @@
 """Solving a table of cases."""
 
 import difflib
-import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -9,36 +8,17 @@ import numpy as np
 import pandas as pd
 
 from earthpress.datasets.sweeps.sweep import Progress, Sweep
-from earthpress.errors import EarthpressWarning, InputError, option, unknown_name
+from earthpress.errors import InputError, option, unknown_name
 from earthpress.expressions import names_in, parse
 from earthpress.generators import Solver, get_solver
-from earthpress.headings import name_key, split_header, unused_name
-from earthpress.parameters import Value, describe_cell, read_numbers
+from earthpress.headings import name_key, split_header, unused_name, without_unit
+from earthpress.matching import describe_unused, match_inputs, unused_numbers, warn_of_unused
+from earthpress.parameters import Value, describe_cell
+from earthpress.quantities import QUANTITIES
 from earthpress.table import Table
 
-#: Other words for inputs. They are not taken on trust, because some sign conventions differ.
-_OTHER_WORDS = {
-    "beta": ("slope", "slopeangle", "backfillslope", "groundslope", "backslope"),
-    "cohesion": ("c", "c'", "cu", "su"),
-    "delta": ("wallfriction", "wallfrictionangle", "delta'"),
-    "surcharge": ("q",),
-    "wall_angle": ("alpha", "batter", "wallinclination"),
-}
 #: Similarity from which a heading counts as a misspelt input: about one letter in five.
 _MISSPELT = 0.8
-#: Inputs of some solvers, which a user may expect every solver to allow for.
-_EFFECTS = {
-    "adhesion",
-    "beta",
-    "betaratio",
-    "cohesion",
-    "delta",
-    "deltaratio",
-    "kh",
-    "kv",
-    "surcharge",
-    "wallangle",
-}
 
 
 def solve_table(
@@ -77,25 +57,31 @@ def solve_table(
     check_fixed(solver, fixed)
     wanted = {name: parameter.unit or "-" for name, parameter in solver.parameters.items()}
     outputs = [output.name for output in solver.outputs]
-    frame = (table if isinstance(table, Table) else Table.from_frame(table)).match(wanted, outputs).frame
+    required = [p.name for p in solver.inputs if p.default is None and not p.optional]
+    source = table if isinstance(table, Table) else Table.from_frame(table)
+    source = match_inputs(source, wanted, outputs, fixed, required)
+    frame = source.frame
     given = [name for name in frame.columns if name in wanted]
     for name in fixed.keys() & set(given):
         read = solver.parameters[name].read
         cells, unread = read(frame[name].to_numpy())
         if unread.any() or (cells != read([fixed[name]])[0][0]).any():
             raise InputError(f"{name} is both a column of the table and a fixed value; give it once.")
-    _check_spelling(
-        solver, [name for name in frame.columns if name not in (*given, *outputs)], [*given, *fixed]
-    )
+    missing = _not_supplied(solver, [*given, *fixed])
+    _check_spelling(solver, [name for name in frame.columns if name not in (*given, *outputs)], missing)
     if not given:
         raise InputError(
             f"No column of the table ({', '.join(frame.columns)}) is an input of {solver.name} "
             f"({', '.join(wanted)}). Rename them, or use {option('columns', {'NAME': 'HEADER'})}."
         )
-    for name in frame.columns:
-        if name not in wanted and name_key(name) in _EFFECTS and (abs(read_numbers(frame[name])) > 0).any():
-            message = f"{solver.name} takes no {name}: that column is carried along, and has no effect."
-            warnings.warn(message, EarthpressWarning, stacklevel=2)
+    used = [*given, *outputs]
+    if set(required) & set(missing) and (unused := unused_numbers(source, used)):
+        try:
+            solver.check_names([*given, *fixed])
+        except InputError as error:
+            raise InputError(f"{error} {describe_unused(source, unused)}") from None
+    defaults = {name: value for name in missing if (value := solver.parameters[name].default) is not None}
+    warn_of_unused(source, [*used, *(wanted.keys() - defaults)], defaults, solver.name)
     sweep = Sweep(solver, {name: frame[name].to_numpy() for name in given} | fixed, len(frame))
     sweep.run(jobs, progress=progress)
     shared = {name: solver.parameters[name].read([value])[0][0] for name, value in fixed.items()}
@@ -126,18 +112,24 @@ def check_fixed(solver: Solver, fixed: Mapping[str, Value]) -> None:
             raise InputError(describe_cell(name, value, parameter.valid_range))
 
 
-def _check_spelling(solver: Solver, carried: list[str], given: list[str]) -> None:
-    """Refuse a column that was probably meant as an input which is missing."""
+def _not_supplied(solver: Solver, given: list[str]) -> list[str]:
+    """Return the inputs that are given neither directly nor through a stand-in."""
     supplied = set(given)
     for name, formula in solver.conversions.items():
         twins = {name, *({parameter.name for parameter in solver.stand_ins} & set(names_in(parse(formula))))}
         if twins & set(given):
             supplied |= twins
-    missing = [name for name in solver.parameters if name not in supplied]
+    return [name for name in solver.parameters if name not in supplied]
+
+
+def _check_spelling(solver: Solver, carried: list[str], missing: list[str]) -> None:
+    """Refuse a column that was probably meant as an input which is missing."""
     for column in carried:
-        key = name_key(split_header(column)[0])
+        key = name_key(split_header(without_unit(column))[0])
         for name in missing:
-            if _resembles(key, name_key(name)) or key in _OTHER_WORDS.get(name, ()):
+            quantity = QUANTITIES.get(name_key(name))
+            is_misspelt = key not in QUANTITIES and _resembles(key, name_key(name))
+            if is_misspelt or (quantity and key in quantity.other_names):
                 raise InputError(
                     f"The column {column!r} is not an input of {solver.name}. Did you mean {name!r}? If so, "
                     f"rename it or use {option('columns', {name: column})}; "

@@ -1,8 +1,8 @@
 """The one table reader: CSV, TSV, whitespace columns, xlsx, xls and Parquet."""
 
 import io
+import warnings
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
@@ -13,17 +13,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from earthpress.datasets.tables.limits import check_bytes, check_shape
+from earthpress.datasets.tables.parsing.columns import read_columns
 from earthpress.datasets.tables.parsing.grid import Grid
 from earthpress.datasets.tables.parsing.layout import Layout, find_layout
-from earthpress.datasets.tables.parsing.numbers import Readings, settle_marks
 from earthpress.datasets.tables.parsing.text_files import text_grid
 from earthpress.datasets.tables.read_options import ReadOptions
 from earthpress.datasets.tables.records import TableRecord, read_record
-from earthpress.datasets.tables.writing import FORMULA_START
-from earthpress.errors import InputError
+from earthpress.errors import EarthpressWarning, InputError
 from earthpress.files import PathLike
-from earthpress.headings import split_header, tidy, unit_key, unused_name
-from earthpress.table import Table
+from earthpress.headings import (
+    listed,
+    split_header,
+    tidy,
+    unit_key,
+    unused_name,
+    without_unit,
+)
+from earthpress.table import SHEET_ERROR, Table
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -31,10 +37,15 @@ TableSource: TypeAlias = Table | pd.DataFrame | PathLike
 
 
 def as_table(source: TableSource) -> Table:
-    """Return a frame or a table file as a ``Table``."""
+    """Return a frame or a table file as a ``Table``. What the reader noted becomes warnings."""
     if isinstance(source, Table):
         return source
-    return Table.from_frame(source) if isinstance(source, pd.DataFrame) else read_table(source)
+    if isinstance(source, pd.DataFrame):
+        return Table.from_frame(source)
+    table = read_table(source)
+    for note in table.notes:
+        warnings.warn(f"{table.source}: {note}", EarthpressWarning, stacklevel=3)
+    return table
 
 
 def read_table(
@@ -110,9 +121,36 @@ def _from_cells(
         layout = find_layout(grid, options.header_row, source, notes)
     names, units = _names_and_units(layout, record)
     words = record.text_columns if record else ()
-    columns = _typed_columns(grid, layout.rows, names, words, options.decimal, source, notes)
+    _note_workbook_cells(grid, layout, notes)
+    for index, name in names.items():
+        if name not in words and _without_degree_signs(grid, index, layout.rows):
+            units[name] = "°"
+    columns, typed = read_columns(grid, layout.rows, names, words, options.decimal, source, notes)
     headers = {name: layout.headers[index] for index, name in names.items()}
-    return Table(pd.DataFrame(columns), layout.rows + 1, units, notes, headers=headers, source=source)
+    frame = pd.DataFrame(columns)
+    return Table(frame, layout.rows + 1, units, notes, headers=headers, source=source, typed=typed)
+
+
+def _note_workbook_cells(grid: Grid, layout: Layout, notes: list[str]) -> None:
+    if grid.stored is None:
+        return
+    if len(hidden := np.intersect1d(grid.hidden_rows, layout.rows).astype(int)):
+        notes.append(f"Read the hidden or filtered {listed((hidden + 1).tolist(), 'row')} like the others.")
+    for index, header in layout.headers.items():
+        cells = grid.columns[index].take(layout.rows)
+        errors = np.flatnonzero(pc.match_substring_regex(cells, f"^(?:{SHEET_ERROR})$").to_numpy())
+        if len(errors):
+            rows = listed((layout.rows[errors] + 1).tolist(), "row")
+            notes.append(f"Column {header!r} has no value in {rows}: {cells[errors[0]].as_py()}.")
+
+
+def _without_degree_signs(grid: Grid, index: int, rows: np.ndarray) -> bool:
+    """Read 35° as 35, and say whether the column had such a cell."""
+    column, angle = grid.columns[index], r"^([-+−]?[0-9]+(?:[.,][0-9]+)?) ?[°º˚]$"
+    if not pc.any(pc.match_substring_regex(column.take(rows), angle)).as_py():
+        return False
+    grid.columns[index] = pc.replace_substring_regex(column, angle, r"\1")
+    return True
 
 
 def _names_and_units(layout: Layout, record: TableRecord | None) -> tuple[dict[int, str], dict[str, str]]:
@@ -126,53 +164,12 @@ def _names_and_units(layout: Layout, record: TableRecord | None) -> tuple[dict[i
             name, unit = layout.headers[index], ""
         elif uses[name] > 1:
             name = layout.headers[index]
+            if list(layout.headers.values()).count(name) > 1 and index in layout.groups:
+                name = f"{without_unit(layout.groups[index])} {parts[index][0]}"
         names[index] = unused_name(name, list(names.values()))
         if unit_key(unit := layout.units.get(index) or unit):
             units[names[index]] = unit
     return names, units
-
-
-def _typed_columns(
-    grid: Grid,
-    rows: np.ndarray,
-    names: dict[int, str],
-    words: Collection[str],
-    decimal: str | None,
-    source: str,
-    notes: list[str],
-) -> dict[str, pd.Series]:
-    texts = {name: grid.columns[index].take(rows) for index, name in names.items()}
-    readings = {
-        name: Readings.of(texts[name], None if grid.stored is None else grid.stored[rows, index])
-        for index, name in names.items()
-        if name not in words and not _is_identifier(texts[name])
-    }
-    marks = (
-        dict.fromkeys(readings, decimal)
-        if decimal
-        else settle_marks(readings, grid.delimiter, rows + 1, source, notes)
-    )
-    columns = {}
-    for name, text in texts.items():
-        numbers = readings[name].values[marks[name]] if name in readings else np.full(len(rows), np.nan)
-        is_number, empty = np.isfinite(numbers), pc.equal(text, "").to_numpy()
-        if is_number.any() and (is_number | empty).all():
-            columns[name] = pd.Series(numbers)
-            continue
-        if grid.delimiter:
-            text = pc.replace_substring_regex(text, f"^'({FORMULA_START})", r"\1")
-        cells = text.to_numpy()
-        if is_number.any():
-            cells = np.where(is_number | empty, numbers, cells)
-        columns[name] = pd.Series(cells, dtype=object)
-    return columns
-
-
-def _is_identifier(text: pa.ChunkedArray) -> bool:
-    """Say whether a column holds codes such as ``007``, which would not survive as floats."""
-    if not pc.all(pc.utf8_is_decimal(text)).as_py():
-        return False
-    return pc.any(pc.match_substring_regex(text, "^0[0-9]|^[0-9]{17}")).as_py()
 
 
 def _from_parquet(data: bytes, source: str, record: TableRecord | None, notes: list[str]) -> Table:
@@ -207,9 +204,9 @@ def _from_parquet(data: bytes, source: str, record: TableRecord | None, notes: l
     if others:
         grid = Grid([_as_text(stored.column(index)) for index in others], rows)
         other_names = {position: names[index] for position, index in enumerate(others)}
-        columns |= _typed_columns(
+        columns |= read_columns(
             grid, rows, other_names, record.text_columns if record else (), ".", source, notes
-        )
+        )[0]
     frame = pd.DataFrame({name: columns[name] for name in names.values()})
     by_name = {name: headers[index] for index, name in names.items()}
     return Table(frame, rows + 1, units, notes, headers=by_name, source=source)

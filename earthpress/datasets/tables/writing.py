@@ -4,7 +4,7 @@ import math
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,50 @@ import pyarrow.compute as pc
 from earthpress.datasets.tables.records import record_path, write_record
 from earthpress.errors import InputError
 from earthpress.files import PathLike, atomic_path
+from earthpress.table import Table
 
 #: Text that a spreadsheet would evaluate. Apostrophes count too, so that the reader can undo the guard.
 FORMULA_START = r"['\s]*[-=+@＝＋－＠]"
 _SUFFIXES = (".csv", ".tsv", ".parquet", ".xlsx")
 _SHEET_ROWS = 1_048_575
 _BATCH_ROWS = 50_000
+_PLAIN_NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+
+
+class TypedNumbers(NamedTuple):
+    """The cells of a column as they stood in a file, and the decimal mark that they were read with."""
+
+    text: pa.ChunkedArray
+    mark: str
+
+
+def as_typed(results: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Put back the digits of a table's own columns, which start ``results``: 1.10 stays 1.10 in a CSV.
+
+    The decimal mark becomes a point, as in the rest of the file. Thousands marks are not put back.
+    """
+    results = results.copy(deep=False)
+    for position, (text, mark) in table.typed.items():
+        if mark == ",":  # a point in such a cell may mark thousands
+            text = pc.if_else(pc.match_substring(text, "."), "", pc.replace_substring(text, ",", "."))
+        as_read = _arrow_column(results.iloc[:, position]).cast(pa.string())
+        cells = pc.if_else(pc.match_substring_regex(text, _PLAIN_NUMBER), text, as_read)
+        results.isetitem(position, cells.to_numpy())
+    return results
+
+
+def csv_bytes(frame: pd.DataFrame, table: Table | None = None) -> bytes:
+    """Return the content of a CSV file. ``table`` is the one whose columns start the frame, if any."""
+    return csv_text(frame if table is None else as_typed(frame, table)).encode(_encoding_for(frame))
+
+
+def _encoding_for(frame: pd.DataFrame) -> str:
+    """Without a byte-order mark Excel takes UTF-8 for the local code page, and garbles all but ASCII."""
+    texts = [_arrow_column(column) for _, column in frame.items() if column.dtype.kind not in "fiub"]
+    is_ascii = all(str(name).isascii() for name in frame.columns) and all(
+        pc.all(pc.string_is_ascii(text), min_count=0).as_py() for text in texts
+    )
+    return "utf-8" if is_ascii else "utf-8-sig"
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -95,7 +133,7 @@ def write_table(
         elif suffix == ".xlsx":
             _write_workbook(frame, scratch)
         else:
-            with scratch.open("w", encoding="utf-8", newline="") as stream:
+            with scratch.open("w", encoding=_encoding_for(frame), newline="") as stream:
                 stream.writelines(csv_pieces(frame, "\t" if suffix == ".tsv" else ","))
     if units or metadata or record_path(path).exists():
         words = [str(name) for name, column in frame.items() if pd.api.types.infer_dtype(column) == "string"]
@@ -126,7 +164,7 @@ def _cell_text(cell: Any) -> str:
 
 def _escaped(text: pa.Array, delimiter: str) -> pa.Array:
     """Put an apostrophe before text that a spreadsheet would evaluate, and quote what needs it."""
-    is_number = pc.match_substring_regex(text, r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$")
+    is_number = pc.match_substring_regex(text, _PLAIN_NUMBER)
     risky = pc.and_not(pc.match_substring_regex(text, f"^{FORMULA_START}"), is_number)
     text = pc.if_else(risky, pc.binary_join_element_wise("'", text, ""), text)
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")

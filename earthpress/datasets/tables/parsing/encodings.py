@@ -23,6 +23,14 @@ _SYMBOL = re.compile(
 )
 #: A code page is taken when it reads most of the runs beyond ASCII as such symbols.
 _SYMBOL_SHARE = 0.5
+_GREEK_INPUT = re.compile(r"(?<![α-ωΑ-Ωά-ώA-Za-z])[φδβγθΦ](?![α-ωΑ-Ωά-ώ])")
+_SHARED = "α-ωΑ-Ω°²³′·×℃\u3000-\u303f\uff01-\uff5e"
+_OWN_SCRIPT = {
+    "gbk": re.compile(f"[{_SHARED}\u4e00-\u9fff]"),
+    "cp932": re.compile(f"[{_SHARED}\u3040-\u30ff\u4e00-\u9fff]"),
+    "cp949": re.compile(f"[{_SHARED}\uac00-\ud7a3]"),
+    "cp950": re.compile(f"[{_SHARED}\u4e00-\u9fff]"),
+}
 _UTF8_LETTERS = re.compile("[°²³à-üα-ω]")
 _WESTERN = re.compile("[àáâãäåæçèéêëíîïñòóôõöøùúûüœßÀÁÂÄÅÆÇÈÉÍÑÓÖØÚÜ°²³µ·×±€£§–—‘’“”«»…\xa0]{1,3}")
 
@@ -68,6 +76,8 @@ def _is_mostly_utf8(sample: bytes) -> bool:
 def _code_page(sample: bytes) -> str:
     """Statistical detectors need prose, so first look for a code page in which the symbols make sense."""
     texts = {page: text for page in _CODE_PAGES if (text := _decoded(sample, page)) is not None}
+    if telling := [page for page, text in texts.items() if _spells_greek_inputs(page, text)]:
+        return max(telling, key=lambda page: (len(_GREEK_INPUT.findall(texts[page])), page != "cp1253"))
     shares = {
         page: len(_SYMBOL.findall(text)) / max(len(_BEYOND_ASCII.findall(text)), 1)
         for page, text in texts.items()
@@ -81,6 +91,14 @@ def _code_page(sample: bytes) -> str:
     regional = ["cp1250", "cp1251", "cp1254", "cp1255", "cp1256", "cp1257", "cp1258", "cp874"]
     guess = from_bytes(sample, cp_isolation=[*_CODE_PAGES, *regional]).best()
     return guess.encoding if guess else next(iter(texts))
+
+
+def _spells_greek_inputs(page: str, text: str) -> bool:
+    """Say whether a code page finds δ, φ and the like in a file whose other words are of its own script."""
+    if page == "cp1253":  # nearly any byte is a Greek letter there, so only a whole cell tells
+        return bool(re.search(r'(?m)(?:^|[,;\t])"?[φδβγ] ?(?:[(\[][^,;\t]*)?"?(?:[,;\t]|\r?$)', text))
+    own = _OWN_SCRIPT.get(page)
+    return own is not None and bool(_GREEK_INPUT.search(text)) and own.sub("", text).isascii()
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

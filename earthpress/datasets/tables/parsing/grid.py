@@ -1,7 +1,7 @@
 """The cells of a file, before anything is known about their meaning."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 
 import numpy as np
@@ -22,6 +22,9 @@ class Grid:
     lengths: np.ndarray  #: how many cells each row had in the file
     delimiter: str | None = None  #: ``None`` for a workbook
     stored: np.ndarray | None = None  #: (rows, columns) mask of the cells a workbook holds as numbers
+    #: A workbook's merged ranges, as top row, left column, bottom row and right column.
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[str]], source: str, delimiter: str | None = None) -> "Grid":
@@ -54,6 +57,10 @@ class Grid:
         """Return a few whole rows."""
         cells = [column.take(indices).to_pylist() for column in self.columns]
         return [list(row) for row in zip(*cells, strict=True)]
+
+    def row(self, index: int) -> list[str]:
+        """Return one whole row."""
+        return self.rows(np.array([index]))[0]
 
     def filled(self) -> np.ndarray:
         """Return a (rows, columns) mask of the cells that hold anything."""

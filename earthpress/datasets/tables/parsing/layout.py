@@ -1,21 +1,20 @@
 """Finding the header, the units and the data among the rows of a file."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from earthpress.datasets.tables.parsing.grid import Grid
+from earthpress.datasets.tables.parsing.header_rows import find_header, is_rule, read_head
 from earthpress.datasets.tables.parsing.numbers import looks_like_number
 from earthpress.errors import InputError, option
-from earthpress.headings import is_known_unit, name_key, split_header, tidy, unit_key
+from earthpress.headings import listed, tidy
 
 _SAMPLE_ROWS = 200
-_FAMILIAR_NAMES = {"state", "phi", "delta", "beta", "deltaratio", "betaratio", "height", "theta1"}
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sums?):?", re.IGNORECASE)
-_RULE = re.compile(r"[-=_:+`]{3,}")
 _REMARK = re.compile(r"[*#†]|.*: |(?:\S+ ){3}")
 
 
@@ -26,96 +25,96 @@ class Layout:
     headers: dict[int, str]
     units: dict[int, str]
     rows: np.ndarray
+    #: The heading above several columns, for each column that has one.
+    groups: dict[int, str] = field(default_factory=dict)
 
 
 def find_layout(grid: Grid, header_row: int | None, source: str, notes: list[str]) -> Layout:
     """Locate the table, and add a note for every row or column with content that is left out."""
     filled = grid.filled()
-    rows = np.flatnonzero(filled.any(axis=1))
-    if not len(rows):
+    if not filled.any():
         raise InputError(f"{source} is empty. A table needs a row of column names, then rows of values.")
-    header = _find_header(grid, rows[:_SAMPLE_ROWS], source) if header_row is None else header_row - 1
-    if header not in rows:
+    aside = _blocks_aside(filled)
+    if header_row is None:
+        header = _header_beside(grid, filled, aside, source)
+    elif (header := header_row - 1) >= len(filled) or not filled[header].any():
         raise InputError(f"Row {header_row} of {source} is empty; give another with {option('header_row')}.")
+    _clear_summaries(grid, filled, aside, header, notes)
+    rows = np.flatnonzero(filled.any(axis=1))
+    head = read_head(grid, header, rows, is_given=header_row is not None)
     if header_row is None and header > rows[0]:
-        notes.append(
-            f"Took row {header + 1} as the header and skipped the rows above; "
-            f"{option('header_row')} overrides."
-        )
-    names = grid.rows(np.array([header]))[0]
-    rows, units = rows[rows > header], [""] * len(names)
-    for index, cells in zip(rows[:3], grid.rows(rows[:3]), strict=True):
-        if _is_units(cells) and not _is_rule(cells) and not any(units):
-            units = cells
-        elif not _is_rule(cells):
-            break
-        rows = rows[rows > index]
-    rows = _without_remarks(grid, filled, rows, names, notes)
+        above = "skipped the rows above" if head.first_row == header else "the row above as its groups"
+        notes.append(f"Took row {header + 1} as the header and {above}; {option('header_row')} overrides.")
+    rows = rows[rows > head.last_row]
+    rows = _without_remarks(grid, filled, rows, grid.row(header), notes)
+    names = head.names
     if not len(rows):
         raise InputError(f"{source} has a header in row {header + 1} but no rows of values below it.")
-    _check_lengths(grid, filled, rows, header, source)
+    _check_lengths(grid, filled, rows, range(head.first_row, head.last_row + 1), source)
+    _continue_merged(grid, rows, notes)
     in_use = [index for index, name in enumerate(names) if name or filled[rows, index].any()]
     if len(in_use) > 1 and _is_row_counter(names[in_use[0]], grid, in_use[0], rows):
         notes.append("Left out the first column, which has no name and only counts the rows.")
         in_use = in_use[1:]
     return Layout(
         {index: tidy(names[index]).removeprefix("# ") or f"column {index + 1}" for index in in_use},
-        {index: _bare_unit(units[index]) for index in in_use},
+        {index: head.units[index] for index in in_use},
         rows,
+        {index: tidy(head.groups[index]) for index in in_use if head.groups[index]},
     )
 
 
-def _find_header(grid: Grid, indices: np.ndarray, source: str) -> int:
-    """Return the row of words that spans the data best."""
-    rows = grid.rows(indices)
-    counts = [sum(map(bool, row)) for row in rows]
-    has_number = [any(map(looks_like_number, row)) for row in rows]
-    widths = Counter(count for count, numeric in zip(counts, has_number, strict=True) if numeric)
-    width = max(widths, key=lambda count: widths[count] * count, default=max(counts))
-    last_number = max((i for i, numeric in enumerate(has_number) if numeric), default=len(rows))
+def _blocks_aside(filled: np.ndarray) -> list[np.ndarray]:
+    """Return the blocks of columns, set off by empty ones, that fill at most half as many rows as the table."""
+    used = np.flatnonzero(filled.any(axis=0))
+    blocks = np.split(used, np.flatnonzero(np.diff(used) > 1) + 1)
+    rows = [filled[:, block].any(axis=1) for block in blocks]
+    main = max(rows, key=np.sum)
+    return [
+        block
+        for block, own in zip(blocks, rows, strict=True)
+        if 2 * own.sum() <= main.sum() and (own & main).any()
+    ]
 
-    def merit(i: int) -> tuple[int, bool]:
-        span = -abs(counts[i] - width) if grid.delimiter == " " else min(counts[i] + (not rows[i][0]), width)
-        return span, any(name_key(split_header(tidy(cell))[0]) in _FAMILIAR_NAMES for cell in rows[i])
 
-    def is_below_header(i: int) -> bool:
-        return i > 0 and not has_number[i - 1] and counts[i - 1] >= counts[i] and _is_units(rows[i])
+def _header_beside(grid: Grid, filled: np.ndarray, aside: list[np.ndarray], source: str) -> int:
+    others = [index for index in range(len(grid.columns)) if not any(index in block for block in aside)]
+    table = Grid([grid.columns[index] for index in others], grid.lengths, grid.delimiter)
+    return find_header(table, np.flatnonzero(filled[:, others].any(axis=1))[:_SAMPLE_ROWS], source)
 
-    wordy = [i for i in range(last_number) if not (has_number[i] or is_below_header(i) or _is_rule(rows[i]))]
-    best = max(wordy, key=merit, default=None)
-    if best is None or (width > 2 and sum(has_number[i] and counts[i] >= width for i in range(best)) > 1):
-        raise InputError(
-            f"Cannot find the column names of {source}: there is no row of words above the numbers. "
-            f"Add one, or say which row it is with {option('header_row')}."
+
+def _clear_summaries(
+    grid: Grid, filled: np.ndarray, aside: list[np.ndarray], header: int, notes: list[str]
+) -> None:
+    """Empty the blocks beside the table, except those with names in its header: they are sparse columns."""
+    names = grid.row(header)
+    for block in aside:
+        has_names = all(names[index] and not looks_like_number(names[index]) for index in block)
+        if has_names or filled[header, block].sum() == filled[header].sum():
+            continue
+        row, column = np.argwhere(filled[:, block])[0]
+        notes.append(
+            f"Left out the cells beside the table that start with {grid.row(row)[block[column]]!r} "
+            f"in row {row + 1}, column {block[column] + 1}."
         )
-    for rival in (i for i in wordy if i > best and merit(i) == merit(best)):
-        # Of equals the first is the header, unless it stands apart or reads like a title.
-        set_apart = indices[rival] - indices[best] > rival - best
-        first = next(filter(None, rows[best]))
-        like_title = first[0] == "#" or (" " in split_header(first)[0] and counts[best] <= 2)
-        is_title = set_apart or like_title or grid.delimiter == " " or counts[best] < counts[rival]
-        if any(has_number[best:rival]) or not is_title or merit(best)[1] or not any(has_number):
-            break
-        best = rival
-    return int(indices[best])
+        filled[:, block] = False
+        for index in block:
+            grid.columns[index] = pa.chunked_array([pa.repeat("", len(filled))])
 
 
-def _is_rule(cells: list[str]) -> bool:
-    return all(_RULE.fullmatch(cell) for cell in cells if cell)
-
-
-def _is_units(cells: list[str]) -> bool:
-    cells = [cell for cell in cells if cell and cell.casefold().rstrip("s:") != "unit"]
-    if any(map(looks_like_number, cells)):
-        return False
-    units = sum(is_known_unit(cell) or cell[0] + cell[-1] in ("()", "[]") for cell in cells)
-    others = sum(bool(unit_key(cell)) for cell in cells) - units
-    return others <= 0 or units > others
-
-
-def _bare_unit(cell: str) -> str:
-    unit = tidy(cell[1:-1] if cell[:1] + cell[-1:] in ("()", "[]") else cell)
-    return unit if unit_key(unit) and unit.casefold().rstrip("s:") != "unit" else ""
+def _continue_merged(grid: Grid, rows: np.ndarray, notes: list[str]) -> None:
+    """Give each row of a cell that is merged downwards the cell's value."""
+    sources: dict[int, np.ndarray] = {}
+    for top, left, bottom, _ in grid.merged:
+        if rows[0] <= top < bottom and top < len(grid.lengths) and left < len(grid.columns):
+            sources.setdefault(left, np.arange(len(grid.lengths)))[top : bottom + 1] = top
+    for column, source in sources.items():
+        grid.columns[column] = grid.columns[column].take(source)
+        if grid.stored is not None:
+            grid.stored[:, column] = grid.stored[source, column]
+    if sources:
+        columns = listed([str(column + 1) for column in sorted(sources)], "column")
+        notes.append(f"In {columns}, the blank rows of merged cells continue the value above them.")
 
 
 def _without_remarks(
@@ -139,7 +138,7 @@ def _without_remarks(
         lone_text = wide and filled[index].sum() == 1 and not looks_like_number(label)
         if _SUMMARY.fullmatch(label) and pc.sum(pc.equal(first, label)).as_py() <= 1:
             skipped[index] = f"is a summary ({label})"
-        elif _is_rule(cells) or (lone_text and (apart or _REMARK.match(label))):
+        elif is_rule(cells) or (lone_text and (apart or _REMARK.match(label))):
             skipped[index] = "is a footnote"
         elif index not in skipped:
             if label.casefold().rstrip(":") in ("mean", "average"):
@@ -151,8 +150,9 @@ def _without_remarks(
     return rows[~np.isin(rows, list(skipped))]
 
 
-def _check_lengths(grid: Grid, filled: np.ndarray, rows: np.ndarray, header: int, source: str) -> None:
+def _check_lengths(grid: Grid, filled: np.ndarray, rows: np.ndarray, head: range, source: str) -> None:
     """Refuse rows whose cells cannot be lined up with the header, rather than shift them."""
+    header = head[0] if grid.delimiter == " " else max(head, key=lambda row: grid.lengths[row])
     width = grid.lengths[header]
     if grid.delimiter == " ":
         uneven = grid.lengths[rows] != width

@@ -78,6 +78,25 @@ def _read(text: pa.ChunkedArray, decimal: str) -> np.ndarray:
     return values
 
 
+def check_mark(name: str, column: Readings, mark: str, row_numbers: np.ndarray, source: str) -> None:
+    """Refuse a column in which ``mark`` would read one character as a decimal mark and as a thousands mark."""
+    other = _OTHER_MARK[mark]
+    as_decimal = np.flatnonzero(np.isfinite(column.values[other]) & np.isnan(column.values[mark]))
+    as_thousands = (
+        [row for row in column.doubtful.tolist() if other in column.text[row].as_py()]
+        if len(as_decimal)
+        else []
+    )
+    if as_thousands:
+        first, second = as_decimal[0], as_thousands[0]
+        raise InputError(
+            f"In {source}, column {name!r} has {column.text[first].as_py()!r} in row {row_numbers[first]}, "
+            f"where {other!r} is the decimal mark, and {column.text[second].as_py()!r} in row "
+            f"{row_numbers[second]}, which would be read as {column.values[mark][second]:g}. "
+            "Write all its numbers with one decimal mark."
+        )
+
+
 def settle_marks(
     columns: Mapping[str, Readings],
     delimiter: str | None,
