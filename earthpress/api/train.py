@@ -12,7 +12,7 @@ from earthpress.training import experiments
 from earthpress.training.assembly import Candidate, assemble
 from earthpress.training.catalogue import requested_models
 from earthpress.training.comparison import fit_models
-from earthpress.training.data import training_data_from
+from earthpress.training.data import Selection, training_data_from
 from earthpress.training.result import Stages, TrainingResult
 from earthpress.training.settings import TrainingSettings
 from earthpress.training.split_data import prepare
@@ -31,6 +31,10 @@ def train(
     time_budget: float | None = None,
     settings: TrainingSettings | None = None,
     drop_missing: bool = False,
+    exclude: str | Sequence[str] = (),
+    exclude_rows: Iterable[int] = (),
+    group: str | None = None,
+    categories: bool = False,
     compare_algorithms: bool = False,
     compare_widths: Iterable[int] = (),
     jobs: int | None = None,
@@ -46,7 +50,8 @@ def train(
     targets : str or list of str
         The columns to predict.
     inputs : str or list of str, optional
-        The columns to predict them from. By default, every other column of numbers.
+        The columns to predict them from. By default, every other column of numbers, counters aside.
+        A column of a few words is an input if it is named here.
     out : path, optional
         A folder for the models, ``metrics.json`` and the report.
     models : str or list of str, optional
@@ -62,7 +67,17 @@ def train(
     settings : TrainingSettings, optional
         All other settings. The five arguments above override it.
     drop_missing : bool
-        Leave out rows with empty cells, and count them, instead of refusing the table.
+        Leave out rows with gaps (empty cells, dashes, "n/a") and count them, instead of refusing the table.
+    exclude : str or list of str
+        Columns that are not to be inputs.
+    exclude_rows : iterable of int
+        Rows to leave out, numbered as in messages: as in the file, or from 1 in a frame.
+    group : str, optional
+        The column that says which paper, site or borehole each row came from. A source then stays on one
+        side of every split, so that the errors hold for new sources. A blank cell continues the label above.
+        ``"auto"`` finds series of like rows without such a column.
+    categories : bool
+        Also take every column of a few words as an input.
     compare_algorithms : bool
         Also tabulate the error of one network under ten training algorithms.
     compare_widths : iterable of int
@@ -101,9 +116,9 @@ def train(
     )
     requests = requested_models(settings.models, settings.hidden)
     table, widths = as_table(table), list(compare_widths)
-    prepared = prepare(
-        training_data_from(table, _names(targets) or (), _names(inputs), drop_missing), settings
-    )
+    selection = Selection(_names(exclude) or (), tuple(exclude_rows), group, categories)
+    data = training_data_from(table, _names(targets) or (), _names(inputs), drop_missing, selection)
+    prepared = prepare(data, settings)
     asked = {"widths.csv": widths, "algorithms.csv": compare_algorithms}
     with output_folder(out, force, [name for name in asked if asked[name]], [table.source]) as folder:
         tables = {}

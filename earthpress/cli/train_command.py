@@ -16,8 +16,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--target", action="append", required=True, metavar="COL", help="a column to predict; may be repeated"
     )
     add("--input", action="append", metavar="COL", help="an input (default: every other column of numbers)")
+    add("--exclude", action="append", default=[], metavar="COL", help="not an input; may be repeated")
+    add("--categories", action="store_true", help="also take the columns of a few words as inputs")
+    add(
+        "--group",
+        metavar="COL",
+        help="keep rows with one label, such as a paper or site, on one side of every split; "
+        "'auto' finds series of like rows",
+    )
+    add(
+        "--exclude-row",
+        action="append",
+        type=int,
+        default=[],
+        metavar="N",
+        help="leave out this row of the file; may be repeated",
+    )
     add("--out", metavar="DIR", help="folder for the results (default: out/TABLE)")
-    add("--drop-missing", action="store_true", help="leave out rows with empty cells, and count them")
+    add("--drop-missing", action="store_true", help="leave out rows with gaps, and count them")
     add("--jobs", type=int, metavar="N", help="cores to use (default: all)")
     add("--compare-algorithms", action="store_true", help="also train one network with ten algorithms")
     add(
@@ -50,10 +66,16 @@ def execute(arguments: argparse.Namespace) -> None:
             arguments.out or Path("out", Path(arguments.table).stem),
             settings=settings,
             drop_missing=arguments.drop_missing,
+            exclude=arguments.exclude,
+            exclude_rows=arguments.exclude_row,
+            group=arguments.group,
+            categories=arguments.categories,
             compare_algorithms=arguments.compare_algorithms,
             compare_widths=() if widths is None else widths or DEFAULT_WIDTHS,
             jobs=arguments.jobs,
             progress=progress,
             force=arguments.force,
         )
+    inputs = [f"{c.name} ({len(c.choices)} words)" if c.choices else c.name for c in result.best.inputs]
+    print(f"Inputs: {'; '.join(inputs) if ',' in ''.join(inputs) else ', '.join(inputs)}.")
     print_summary(result)

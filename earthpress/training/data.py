@@ -1,24 +1,21 @@
 """A table checked and turned into numbers, with the meaning of its columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from earthpress.errors import InputError, option
-from earthpress.headings import name_key
+from earthpress.headings import listed
 from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.record import ModelRecord
-from earthpress.parameters import Value, read_numbers
-from earthpress.status import MESSAGE, STATUS, unsolved
+from earthpress.parameters import Value
 from earthpress.table import Table
+from earthpress.training import data_checks, data_columns, data_rows, data_sources
+from earthpress.training.data_rows import LARGEST_VALUE as LARGEST_VALUE
 
-MAX_INPUTS = 200
-#: Magnitudes beyond this overflow float32, in which trees compare, or the squares of a fit.
-LARGEST_VALUE = 1e30
-_MAX_REASONS = 10
+#: A word with fewer rows than this is learnt badly, or lands wholly among the test rows.
+_FEWEST_PER_WORD = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +39,8 @@ class TrainingData:
     groups: np.ndarray | None = None
     #: The column that ``groups`` came from.
     group_name: str = ""
+    #: The label of each code in ``groups``.
+    group_names: tuple[str, ...] = ()
     #: Counters that were left out. The model accepts a value for each, and ignores it.
     ignored: tuple[str, ...] = ()
 
@@ -52,167 +51,165 @@ class TrainingData:
         return replace(self, record=replace(self.record, notes=[*self.record.notes, *notes]))
 
 
+@dataclass(frozen=True)
+class Selection:
+    """What the user said about a table's columns and rows. ``earthpress.train`` describes each field."""
+
+    exclude: Sequence[str] = ()
+    exclude_rows: Collection[int] = ()
+    group: str | None = None
+    categories: bool = False
+
+
 def training_data_from(
-    table: Table, targets: Sequence[str], inputs: Sequence[str] | None = None, drop_missing: bool = False
+    table: Table,
+    targets: Sequence[str],
+    inputs: Sequence[str] | None = None,
+    drop_missing: bool = False,
+    selection: Selection | None = None,
 ) -> TrainingData:
-    """Pick and check the columns. Without ``inputs``, every other column of numbers is one."""
-    remarks: list[str] = []
-    target_names = _distinct([table.find(name) for name in targets], "target")
-    if not target_names:
-        raise InputError(f"Name a target among the columns: {', '.join(table.frame.columns)}.")
-    table, failed = solved_rows(table, target_names)
-    if inputs:
-        input_names = _distinct([table.find(name) for name in inputs], "input")
-    else:
-        input_names = _other_numeric_columns(table, target_names, remarks)
-    if both := [name for name in input_names if name in target_names]:
-        raise InputError(f"Column {both[0]!r} is both a target and an input; it can be only one of them.")
-    if len(input_names) > MAX_INPUTS:
-        raise InputError(
-            f"{len(input_names)} inputs are more than the limit of {MAX_INPUTS}; name those to use."
-        )
-    for name in (*input_names, *target_names):
-        if len(table.frame) and _is_text(table, name):
-            found = "is empty" if table.frame[name].isna().all() else "holds text, not numbers"
-            raise InputError(f"Column {name!r} {found}. Code it as numbers, or leave it out.")
-    table, incomplete = complete_rows(table, [*input_names, *target_names], drop_missing)
-    values = fittable_numbers(table, [*input_names, *target_names])
-    columns = dict(zip([*input_names, *target_names], values.T, strict=True))
+    """Pick and check the columns and rows, and remark on all that is left out.
 
-    fixed = dict(table.metadata.get("fixed", {}))
-    for name, column in columns.items():
-        if np.ptp(column) == 0 and name in target_names:
-            raise InputError(f"Target {name!r} is constant ({column[0]:g}), so there is nothing to learn.")
-        if np.ptp(column) == 0:
-            fixed[name] = float(column[0])
-            remarks.append(
-                f"Column {name!r} is constant, so the model holds only for {name} = {column[0]:g}."
-            )
-    input_names = [name for name in input_names if np.ptp(columns[name]) > 0]
-    if not input_names:
-        raise InputError(" ".join([f"No column of {table.source} can serve as an input.", *remarks]))
-    failed += incomplete
-    if failed:
-        count = sum(reason["count"] for reason in failed)
-        remarks.append(
-            f"{count} of {count + len(values)} rows were left out. Most often: {failed[0]['reason']}"
-        )
-    return TrainingData(
-        tuple(
-            Input(
-                n,
-                float(columns[n].min()),
-                float(columns[n].max()),
-                table.units.get(n, ""),
-                header=_header(table, n),
-            )
-            for n in input_names
-        ),
-        tuple(Target(name, table.units.get(name, "")) for name in target_names),
-        np.column_stack([columns[name] for name in input_names]),
-        np.column_stack([columns[name] for name in target_names]),
-        ModelRecord(source=source_of(table), failed_rows=failed),
-        remarks=tuple(remarks),
-        fixed={name: value for name, value in fixed.items() if name not in (*input_names, *target_names)},
+    A user's own table comes with a ``selection``, and is also examined for what would spoil its score.
+    """
+    chosen, remarks = selection or Selection(), list[str]()
+    target_names = data_columns.find_columns(table, targets, "a target")
+    data_columns.check_targets(table, target_names)
+    group = _group_column(table, chosen.group, target_names)
+    if group:
+        labels = data_sources.continued_labels(table, group, remarks)
+    whole = table
+    table, left_out = data_rows.without_rows(table, chosen.exclude_rows)
+    table, unsolved = data_rows.solved_rows(table, target_names)
+    kinds = {
+        name: kind for name, kind in data_columns.column_kinds(table).items() if name not in target_names
+    }
+    names, words = _pick_inputs(table, target_names, inputs, chosen, group, kinds, remarks)
+    table, incomplete = data_rows.complete_rows(
+        table, [*names, *target_names], drop_missing, words, names, remarks
     )
+    left_out += unsolved + incomplete
+
+    y = data_rows.fittable_numbers(table, target_names)
+    for name, column in zip(target_names, y.T, strict=True):
+        if np.ptp(column) == 0:
+            raise InputError(f"Target {name!r} is constant ({column[0]:g}), so there is nothing to learn.")
+    columns, constants = _read_inputs(table, names, words, remarks)
+    if not columns:
+        raise InputError(" ".join([f"No column of {table.source} can serve as an input.", *remarks]))
+    if left_out:
+        remarks.append(data_rows.describe_left_out(left_out, len(y)))
+    used = [*(column.name for column in columns), *target_names]
+    held = data_columns.held_constants(table, kinds) if selection else {}
+    fixed = {**table.metadata.get("fixed", {}), **held, **constants}
+    data = TrainingData(
+        tuple(columns),
+        tuple(Target(name, table.units.get(name, "")) for name in target_names),
+        np.column_stack(list(columns.values())),
+        y,
+        ModelRecord(source=source_of(table), failed_rows=left_out),
+        fixed={name: value for name, value in fixed.items() if name not in used},
+        ignored=tuple(n for n, kind in kinds.items() if (kind == "counter" or n == group) and n not in names),
+    )
+    kept = np.isin(whole.row_numbers, table.row_numbers)
+    if group:
+        codes, sources = data_sources.coded_sources(labels[kept].reset_index(drop=True))
+        data = replace(data, groups=codes, group_name=group, group_names=sources)
+    elif chosen.group:
+        data = _in_series(data, remarks)
+    elif selection and not table.metadata.get("study"):
+        remarks += data_sources.remark_on_sources(whole, kept, kinds, data.x, used[: len(columns)], words)
+    for name, column in (
+        zip(target_names, y.T, strict=True) if selection and len(y) >= data_rows.FEWEST_ROWS else ()
+    ):
+        remarks += data_checks.remark_on_classes(name, column)
+        remarks += data_checks.remark_on_leaks(data.inputs, data.x, name, column, bool(inputs))
+        remarks += data_checks.remark_on_wild_rows(data.inputs, data.x, name, column, table.row_numbers)
+    return replace(data, remarks=tuple(remarks))
 
 
-def _header(table: Table, name: str) -> str:
-    written = table.headers.get(name, name).strip()
-    return "" if written in table.frame else written
+def _group_column(table: Table, group: str | None, targets: list[str]) -> str | None:
+    if group is None or (group == data_sources.AUTO and group not in table.frame):
+        return None
+    if not isinstance(group, str):
+        raise InputError(f"{option('group')} takes the name of one column, not a {type(group).__name__}.")
+    if (column := table.find(group)) in targets:
+        raise InputError(f"Column {column!r} is a target, so it cannot say where rows came from.")
+    return column
+
+
+def _pick_inputs(
+    table: Table,
+    targets: list[str],
+    named: Sequence[str] | None,
+    chosen: Selection,
+    group: str | None,
+    kinds: dict[str, data_columns.Kind],
+    remarks: list[str],
+) -> tuple[list[str], list[str]]:
+    """Return the inputs, and those of them that are categories."""
+    excluded = data_columns.find_columns(table, chosen.exclude, "excluded")
+    names = data_columns.find_columns(table, named or (), "an input")
+    for role, columns in (("an input", names), ("excluded", excluded)):
+        if both := [name for name in columns if name in targets]:
+            raise InputError(f"Column {both[0]!r} is both a target and {role}; it can be only one of them.")
+    if names:
+        names = [name for name in names if name not in excluded]
+        words = data_columns.check_named_inputs(table, names)
+    else:
+        candidates = {name: kind for name, kind in kinds.items() if name not in (*excluded, group)}
+        names = data_columns.default_inputs(table, candidates, chosen.categories, remarks)
+        words = [name for name in names if kinds[name] == "words"]
+    if len(names) > data_columns.MAX_INPUTS:
+        raise InputError(
+            f"{len(names)} inputs are more than the limit of {data_columns.MAX_INPUTS}; name those to use."
+        )
+    return names, words
+
+
+def _read_inputs(
+    table: Table, names: list[str], words: list[str], remarks: list[str]
+) -> tuple[dict[Input, np.ndarray], dict[str, Value]]:
+    """Return the inputs that vary, with their numbers or codes, and the value of each of the others."""
+    numeric = [name for name in names if name not in words]
+    numbers = dict(zip(numeric, data_rows.fittable_numbers(table, numeric).T, strict=True))
+    columns: dict[Input, np.ndarray] = {}
+    constants: dict[str, Value] = {}
+    for name in names:
+        values, choices = (
+            data_columns.coded_words(table.frame[name]) if name in words else (numbers[name], ())
+        )
+        low, high = float(values.min()), float(values.max())
+        if low == high:
+            constants[name] = choices[0] if choices else low
+            value = choices[0] if choices else f"{low:g}"
+            remarks.append(f"Column {name!r} is constant, so the model holds only for {name} = {value}.")
+            continue
+        written = table.header(name).strip()
+        header = "" if written in table.frame else written
+        columns[Input(name, low, high, table.units.get(name, ""), choices=choices, header=header)] = (
+            values * 1.0
+        )
+        if rare := [word for code, word in enumerate(choices) if (values == code).sum() < _FEWEST_PER_WORD]:
+            remarks.append(
+                f"In {name!r}, fewer than {_FEWEST_PER_WORD} rows have the {listed(rare, 'word')}, "
+                "so predictions there are uncertain. Check the spelling, or merge rare words."
+            )
+    return columns, constants
+
+
+def _in_series(data: TrainingData, remarks: list[str]) -> TrainingData:
+    series = data_sources.find_series(data.x, [column.name for column in data.inputs])
+    if series is None:
+        raise InputError(
+            f"{option('group', data_sources.AUTO)} finds no series of like rows. Name a column of sources."
+        )
+    labels = tuple(f"series {code + 1}" for code in range(series.codes.max() + 1))
+    remarks.append(f"Kept together each of {len(labels):,} series of rows that {series.likeness}.")
+    return replace(data, groups=series.codes, group_name="series", group_names=labels)
 
 
 def source_of(table: Table) -> str:
     """Name a table without its folder, which should not travel in a shared model."""
     name = table.source.replace("\\", "/").rpartition("/")[2]
     return "a table" if name == "the table" else f"table {name}"
-
-
-def solved_rows(table: Table, targets: Sequence[str]) -> tuple[Table, list[dict[str, Any]]]:
-    """Set aside the rows that a solver marked as having no answer, and count them by reason."""
-    frame = table.frame
-    if (status := _status_column(table)) is None or status in targets:
-        return table, []
-    message = next((name for name in frame if name_key(name) == MESSAGE), None)
-    messages = frame[message].fillna("").astype(str) if message else pd.Series("", frame.index)
-    undefined = frame[list(targets)].isna().any(axis=1) & (messages != "")
-    bad = np.array(unsolved(frame[status])) | undefined.to_numpy()
-    messages = messages.where(messages != "", "The status is " + frame[status].astype(str) + ".")
-    # Messages that differ only in their numbers have one cause.
-    causes = messages[bad].groupby(messages[bad].str.replace(r"-?\d[\d.e+-]*", "#", regex=True), sort=False)
-    reasons = sorted(
-        ({"reason": same.iloc[0], "count": len(same)} for _, same in causes), key=lambda r: -r["count"]
-    )
-    if rest := reasons[_MAX_REASONS:]:
-        reasons[_MAX_REASONS:] = [
-            {"reason": "Other reasons.", "count": sum(reason["count"] for reason in rest)}
-        ]
-    if bad.all() and reasons:
-        raise InputError(f"No row of {table.source} has an answer. Most often: {reasons[0]['reason']}")
-    return table.keep(~bad), reasons
-
-
-def complete_rows(table: Table, names: list[str], drop_missing: bool) -> tuple[Table, list[dict[str, Any]]]:
-    """Return the rows without a gap in these columns. A gap is an error unless its row may be dropped."""
-    if not len(table.frame):
-        raise InputError(f"There are no rows in {table.source}.")
-    empty = table.frame[names].isna()
-    gaps = empty.any(axis=1).to_numpy()
-    if not gaps.any():
-        return table, []
-    name = empty.sum().idxmax()
-    if not drop_missing or gaps.all():
-        raise InputError(
-            f"Column {name!r} has {empty[name].sum()} missing value(s), the first in row "
-            f"{table.row_numbers[empty[name].to_numpy()][0]} of {table.source}. Fill them in, leave the "
-            f"column out, or use {option('drop_missing', True)} to leave such rows out."
-        )
-    return table.keep(~gaps), [{"reason": f"A value is missing, such as {name}.", "count": int(gaps.sum())}]
-
-
-def fittable_numbers(table: Table, names: list[str]) -> np.ndarray:
-    """Return the columns as numbers, or name a cell that is none or is too large to fit."""
-    values = table.numbers(names)
-    if len(too_large := np.argwhere(np.abs(values) > LARGEST_VALUE)):
-        row, column = too_large[0]
-        where = f"Column {names[column]!r} holds {values[row, column]:g} in row {table.row_numbers[row]}"
-        raise InputError(f"{where}, which is too large to fit. Correct it, or use a larger unit.")
-    return values
-
-
-def _status_column(table: Table) -> str | None:
-    frame = table.frame
-    return next((name for name in frame if name_key(name) == STATUS and unsolved(frame[name])), None)
-
-
-def _is_text(table: Table, name: str) -> bool:
-    """A column of mostly numbers is not text: its other cells are mistakes, to be reported one by one."""
-    cells = table.frame[name].dropna()
-    if cells.dtype.kind in "mM":
-        return True
-    return 2 * np.isfinite(read_numbers(cells.to_numpy())).sum() <= len(cells)
-
-
-def _other_numeric_columns(table: Table, targets: list[str], remarks: list[str]) -> list[str]:
-    names = []
-    for name in table.frame.columns:
-        if name in targets or (name_key(name) in (STATUS, MESSAGE) and _status_column(table)):
-            continue
-        if _is_text(table, name):
-            remarks.append(f"Column {name!r} holds text or nothing, so it is not an input.")
-        else:
-            names.append(name)
-    study = table.metadata.get("study") or {}
-    swept = study.get("inputs") or [*study.get("ranges", ()), *study.get("tied", ())]
-    if swept and (others := [name for name in names if name not in swept]):
-        remarks.append(
-            f"The inputs include {', '.join(others)}, which the table's study does not take as inputs. "
-            f"If these are results, name the real inputs with {option('inputs')}."
-        )
-    return names
-
-
-def _distinct(names: list[str], role: str) -> list[str]:
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"Column {twice[0]!r} is listed twice as a {role}; list it once.")
-    return names

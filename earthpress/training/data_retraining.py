@@ -9,7 +9,7 @@ from earthpress.models.cases import given_columns, match_table
 from earthpress.models.prediction import read_cases
 from earthpress.models.surrogate import Surrogate
 from earthpress.table import Table
-from earthpress.training.data import complete_rows, fittable_numbers, solved_rows
+from earthpress.training.data_rows import complete_rows, fittable_numbers, solved_rows
 
 
 def new_rows(
@@ -21,7 +21,8 @@ def new_rows(
         raise InputError(f"{table.source} lacks the target {missing[0]!r}; it has {', '.join(table.frame)}.")
     table, failed = solved_rows(table, old.target_names)
     given = [name for name in old.accepted_names if name in table.frame]
-    table, incomplete = complete_rows(table, [*given, *old.target_names], drop_missing)
+    words = [column.name for column in old.inputs if column.choices]
+    table, incomplete = complete_rows(table, [*given, *old.target_names], drop_missing, words)
     targets = fittable_numbers(table, old.target_names)
     cases = read_cases(old, given_columns(old, table))
     if cases.errors:

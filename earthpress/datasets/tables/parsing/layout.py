@@ -65,7 +65,7 @@ def find_layout(grid: Grid, header_row: int | None, source: str, notes: list[str
 
 
 def _blocks_aside(filled: np.ndarray) -> list[np.ndarray]:
-    """Return the blocks of columns, set off by empty ones, that fill at most half as many rows as the table."""
+    """Return the blocks of columns, set off by empty ones, that fill at most half the table's rows."""
     used = np.flatnonzero(filled.any(axis=0))
     blocks = np.split(used, np.flatnonzero(np.diff(used) > 1) + 1)
     rows = [filled[:, block].any(axis=1) for block in blocks]

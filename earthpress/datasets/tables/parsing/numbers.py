@@ -79,7 +79,7 @@ def _read(text: pa.ChunkedArray, decimal: str) -> np.ndarray:
 
 
 def check_mark(name: str, column: Readings, mark: str, row_numbers: np.ndarray, source: str) -> None:
-    """Refuse a column in which ``mark`` would read one character as a decimal mark and as a thousands mark."""
+    """Refuse a column in which ``mark`` would take one character for a decimal and a thousands mark."""
     other = _OTHER_MARK[mark]
     as_decimal = np.flatnonzero(np.isfinite(column.values[other]) & np.isnan(column.values[mark]))
     as_thousands = (
