@@ -107,8 +107,9 @@ def remark_on_wild_rows(
     why = "is the total of the rows above it" if is_total else "cannot be reconciled with the others"
     with_them, without = ("below 0" if score < 0 else f"{score:.3f}" for score in scores)
     yield (
-        f"R{listed(numbers, 'row')[1:]} ({found}) {why}. A quick trial fit scores R² {with_them} on all rows, "
-        f"and {without} without. Nothing was dropped: correct the table, or use {option('exclude_rows', numbers)}."
+        f"R{listed(numbers, 'row')[1:]} ({found}) {why}. A quick trial fit scores R² {with_them} "
+        f"on all rows, and {without} without. Nothing was dropped: correct the table, "
+        f"or use {option('exclude_rows', numbers)}."
     )
 
 

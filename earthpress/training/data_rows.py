@@ -147,4 +147,5 @@ def describe_left_out(left_out: LeftOut, kept: int) -> str:
     count = sum(reason["count"] for reason in left_out)
     first, *others = sorted(left_out, key=lambda reason: -reason["count"])
     more = "".join(f" {reason['count']} more: {reason['reason']}" for reason in others[:2])
-    return f"{count} of {count + kept} rows were left out. {'Most often: ' * bool(others)}{first['reason']}{more}"
+    lead = "Most often: " if others else ""
+    return f"{count} of {count + kept} rows were left out. {lead}{first['reason']}{more}"
