@@ -136,7 +136,7 @@ def split_suffix(header: str) -> tuple[str, str]:
     for gap in _BEFORE_UNIT.finditer(header, 1):
         unit = header[gap.end() :]
         is_subscript = re.fullmatch(rf"[^m%°]|{_TIMES}", unit.casefold())  # as in h_t and phi_min
-        if is_known_unit(unit) and not is_subscript:
+        if is_known_unit(unit) and not is_subscript and unit[0] not in "([":
             return header[: gap.start()], unit
     return header, ""
 

@@ -58,9 +58,10 @@ def solve(solver: str | Solver, table: TableSource | None = None, /, **inputs: A
         for warning in solution.warnings:
             warnings.warn(warning, EarthpressWarning, stacklevel=2)
         return solution
-    from earthpress.datasets import read_table, solve_table
+    from earthpress.datasets import solve_table
+    from earthpress.datasets.tables.reading import as_table
 
-    frame = solve_table(solver, read_table(table) if isinstance(table, str | os.PathLike) else table, inputs)
+    frame = solve_table(solver, as_table(table) if isinstance(table, str | os.PathLike) else table, inputs)
     if bad := int((frame[STATUS] != OK).sum()):
         message = f"{bad} of {len(frame)} rows have no answer; see the columns status and message."
         warnings.warn(message, EarthpressWarning, stacklevel=2)

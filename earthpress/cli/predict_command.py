@@ -39,7 +39,7 @@ def execute(arguments: argparse.Namespace) -> None:
             raise InputError("--json prints one case; with --input the result is CSV.")
         table = read_table_argument(arguments.input, arguments)
         check_table_output(arguments, len(table.frame))
-        emit_table(predict_table(model, table, values), arguments.out)
+        emit_table(predict_table(model, table, values), arguments.out, table)
     elif arguments.out is not None:
         raise InputError("--out goes with --input; for one case, use --json and redirect the output.")
     elif not values:

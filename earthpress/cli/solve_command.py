@@ -106,7 +106,7 @@ def _solve_table(solver: Solver, shared: dict[str, str], arguments: argparse.Nam
     check_table_output(arguments, len(table.frame))
     with progress_bar(f"Solving with {solver.name}") as progress:
         frame = solve_table(solver, table, fixed=shared, jobs=arguments.jobs, progress=progress)
-    emit_table(frame, arguments.out)
+    emit_table(frame, arguments.out, table)
     report_unsolved(frame)
     if warned := ((frame["status"] == OK) & (frame["message"] != "")).sum():
         print(f"Warning: the message column qualifies {warned:,} of the solved rows.", file=sys.stderr)

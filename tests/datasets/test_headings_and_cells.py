@@ -110,7 +110,7 @@ def test_a_titles_unit_is_not_given_to_another_kind_of_quantity():
     assert read_table(b"Wall results (kN/m)\nphi,thrust\n30,5\n").units == {}
 
 
-@pytest.mark.parametrize("heading", ["Base friction δ", "tan δ", "delta H", "Wandreibung", "Max kh"])
+@pytest.mark.parametrize("heading", ["Base friction δ", "tan δ", "delta at peak", "Wandreibung", "Max kh"])
 def test_a_doubtful_heading_is_listed_beside_the_defaults(heading):
     frame, said = solved(f"phi,{heading}\n30,0.2\n")
     assert frame["K"][0] == pytest.approx(1 / 3)
@@ -132,7 +132,9 @@ def test_names_and_counters_raise_no_note():
 
 
 def test_a_model_reads_long_headings_and_lists_the_rest():
-    frame = pd.DataFrame({"phi": [30], "Wall friction δ": [10], "beta": [0], "Seismic kh": [0.2], "PGA": [0.3]})
+    frame = pd.DataFrame(
+        {"phi": [30], "Wall friction δ": [10], "beta": [0], "Seismic kh": [0.2], "PGA": [0.3]}
+    )
     with pytest.warns(EarthpressWarning) as caught:
         assert not earthpress.load("passive").predict(frame)["in_range"][0]
     assert any("'PGA'" in str(w.message) and "kv = 0" in str(w.message) for w in caught)
@@ -161,7 +163,10 @@ def test_a_degree_sign_is_read_and_a_comma_gets_a_hint(cli):
 def test_a_point_is_never_read_both_ways_in_one_column():
     with pytest.raises(InputError, match=r"'gamma' has '1.9' in row 6.*'1.850' in row 2.*1850"):
         read_table(FILES / "both-marks.csv", ReadOptions(decimal="comma"))
-    assert read_table(FILES / "one-comma.csv", ReadOptions(decimal="comma")).frame["B"][3:5].tolist() == [2.4, 1.5]
+    assert read_table(FILES / "one-comma.csv", ReadOptions(decimal="comma")).frame["B"][3:5].tolist() == [
+        2.4,
+        1.5,
+    ]
 
 
 def test_a_summary_beside_the_table_is_left_out_but_a_sparse_column_is_not():
@@ -197,7 +202,7 @@ def test_error_cells_hidden_rows_and_merged_values_are_named():
 def test_only_a_formula_that_is_needed_and_has_no_result_is_refused():
     table = read_table(workbook([["phi", "delta"], [30, "=A2/2"], [35, "=A3/2"]]))
     assert table.match({"phi": "deg"}).frame["phi"].tolist() == [30, 35]
-    with pytest.raises(InputError, match="row 2. Recalculate and save"):
+    with pytest.raises(InputError, match=r"row 2\. Recalculate and save"):
         table.match({"delta": "deg"})
     with xlsxwriter.Workbook(stream := io.BytesIO()) as book:
         sheet = book.add_worksheet("R&D's")

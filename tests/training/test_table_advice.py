@@ -74,7 +74,7 @@ def test_words_are_an_input_when_asked_for(options):
     model = earthpress.train(FILES / "category.csv", "q", models="linear", jobs=1, **options).best
     rough, smooth = (model.predict_one(phi=35, base=base)["q"] for base in ("Rough", "smooth"))
     assert (rough, smooth) == pytest.approx((700, 350), rel=0.03)
-    with pytest.raises(InputError, match="'slick'.*rough.*smooth"):
+    with pytest.raises(InputError, match=r"'slick'.*rough.*smooth"):
         model.predict_one(phi=35, base="slick")
 
 
@@ -88,7 +88,7 @@ def test_spellings_of_a_word_are_one_choice_and_none_is_a_word():
     data = data_of(frame, drop_missing=True, categories=True)
     assert data.inputs[0].choices == ("grid", "none", "Steel") and data.x[:5, 0].tolist() == [1, 2, 2, 2, 0]
     assert len(data.x) == 50
-    with pytest.raises(InputError, match="60 different word.*group='mesh'"):
+    with pytest.raises(InputError, match=r"60 different word.*group='mesh'"):
         data_of(frame.assign(mesh=[f"m{i}" for i in range(60)]), ["mesh", "B"])
 
 
@@ -153,7 +153,9 @@ def test_a_grid_or_a_category_is_not_taken_for_sources():
 
 def test_blank_cells_continue_a_label_even_from_a_row_that_is_dropped():
     labs = read_table(FILES / "labs.csv").frame
-    sparse = labs.assign(lab=labs["lab"].mask(labs["lab"].duplicated(), ""), V=labs["V"].mask(labs.index == 8))
+    sparse = labs.assign(
+        lab=labs["lab"].mask(labs["lab"].duplicated(), ""), V=labs["V"].mask(labs.index == 8)
+    )
     data = data_of(sparse, drop_missing=True, group="lab")
     assert [data.group_names[code] for code in data.groups] == labs["lab"].drop(8).tolist()
     assert "175 blank cells of 'lab' continue" in data.remarks[0]

@@ -51,7 +51,9 @@ def find_header(grid: Grid, indices: np.ndarray, source: str) -> int:
         return span, any(_quantity_in(cell) for cell in rows[i])
 
     def is_below_header(i: int) -> bool:
-        return i > 0 and not has_number[i - 1] and counts[i - 1] >= counts[i] and _is_all_units(rows[i])
+        if i == 0 or has_number[i - 1] or not _is_all_units(rows[i]):
+            return False
+        return counts[i - 1] >= counts[i] or all(_is_plainly_unit(cell) or not unit_key(cell) for cell in rows[i])
 
     wordy = [i for i in range(last_number) if not (has_number[i] or is_below_header(i) or is_rule(rows[i]))]
     best = max(wordy, key=merit, default=None)
@@ -83,14 +85,15 @@ def read_head(grid: Grid, header: int, rows: np.ndarray, is_given: bool) -> Head
     below = rows[rows > header][:_PROBE_ROWS]
     body = grid.rows(below)
     numeric = [any(looks_like_number(row[index]) for row in body[1:]) for index in range(width)]
+    has_units = False
     for index, cells in zip(below[:4], body, strict=False):
         if is_rule(cells):
             pass
-        elif not any(head.units) and _is_units_row(cells, numeric, head.names):
-            head.units = [
-                _bare_unit(cell) if is_numeric or _is_unit(cell) else ""
-                for cell, is_numeric in zip(cells, numeric, strict=True)
-            ]
+        elif not has_units and _is_units_row(cells, numeric, head.names):
+            has_units = True
+            for column, cell in enumerate(cells):
+                if cell and (numeric[column] or _is_unit(cell)):
+                    head.units[column] = _bare_unit(cell)
         elif index == head.last_row + 1 and grid.delimiter != " " and _holds_names(cells, numeric, head):
             _add_lower_row(grid, head, cells)
         else:
