@@ -124,9 +124,7 @@ def default_inputs(table: Table, kinds: dict[str, Kind], categories: bool, remar
             f"{option('categories', True)}, or name them with {option('inputs')}."
         )
     if text := of("text"):
-        remarks.append(
-            f"{left_out(text)}: text with one word only, or too many different ones for a category."
-        )
+        remarks.append(f"{left_out(text)}: text that does not sort the rows into 2 to {MAX_CHOICES} kinds.")
     for name in of("empty"):
         filled = (~gaps_in(table.frame[name])).sum()
         remarks.append(f"{left_out([name])}: it has a number in {filled} of {len(table.frame)} rows.")

@@ -24,8 +24,11 @@ _FEWEST_SERIES = 10
 _SOURCES_PER_ROW = 0.7
 #: Labels mark sources when they explain this share of the inputs' variance (the intraclass correlation).
 _ALIKE = 0.3
-#: Rows that fill this share of all combinations of their values are a grid, which is validated by levels.
-_GRID_SHARE = 0.1
+#: Rows are a grid, holes and all, if they outnumber all combinations of their values to this power.
+#: Two inputs that vary freely give 0.5, and a full grid 1.
+_GRID_POWER = 0.58
+#: Runs mean nothing if rows taken at random are alike more often than this.
+_ALIKE_BY_CHANCE = 0.1
 
 
 class Series(NamedTuple):
@@ -110,7 +113,7 @@ def find_series(x: np.ndarray, names: list[str]) -> Series | None:
     distinct = len(np.unique(hashes))
 
     def is_grid(rows: int, level_counts: np.ndarray) -> bool:
-        return bool(np.log(rows / _GRID_SHARE) >= np.log(level_counts).sum())
+        return bool(np.log(rows) >= _GRID_POWER * np.log(level_counts).sum())
 
     if len(names) < 3 or is_grid(distinct, counts):
         return None
@@ -126,7 +129,7 @@ def find_series(x: np.ndarray, names: list[str]) -> Series | None:
 
     by_chance = is_like_previous(np.random.default_rng(0).permutation(levels)).mean()
     runs = np.r_[0, np.cumsum(~is_like_previous(levels))]
-    if by_chance < _GRID_SHARE and not (candidates and _is_few(candidates[0], distinct / 2)):
+    if by_chance < _ALIKE_BY_CHANCE and not (candidates and _is_few(candidates[0], distinct / 2)):
         candidates.insert(0, Series(runs, "keep most inputs from one row to the next"))
     return next((series for series in candidates if _is_few(series, _SOURCES_PER_ROW * distinct)), None)
 

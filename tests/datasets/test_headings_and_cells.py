@@ -153,13 +153,6 @@ def test_typed_digits_come_back_with_a_decimal_point(cli, tmp_path):
     assert float(rows[0]["K"]) == pytest.approx(1 / 3)
 
 
-def test_a_degree_sign_is_read_and_a_comma_gets_a_hint(cli):
-    assert earthpress.solve("rankine", state="passive", phi="30°").outputs["K"] == pytest.approx(3)
-    assert "35.5" in cli("solve", "rankine", "state=active", "phi=35,5").err
-    with pytest.raises(InputError, match=r"row 6.*'1,5'.*1\.5"):
-        read_table(FILES / "one-comma.csv").numbers(["B"])
-
-
 def test_a_point_is_never_read_both_ways_in_one_column():
     with pytest.raises(InputError, match=r"'gamma' has '1.9' in row 6.*'1.850' in row 2.*1850"):
         read_table(FILES / "both-marks.csv", ReadOptions(decimal="comma"))

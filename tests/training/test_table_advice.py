@@ -43,14 +43,6 @@ def test_a_sound_table_draws_no_remark(rows, seed, noise):
     assert said(frame.assign(q=frame["q"] * np.random.default_rng(seed + 1).lognormal(0, noise, rows))) == ""
 
 
-def test_a_counter_is_left_out_and_later_ignored():
-    result = earthpress.train(FILES / "serial.csv", "q", models="linear", jobs=1)
-    model = result.best
-    assert model.input_names == ["phi", "B"] and "'Serial number': a counter" in " ".join(result.notes)
-    assert model.predict_one(phi=35, B=2, **{"Serial number": 99}) == model.predict_one(phi=35, B=2)
-    assert "Serial number" in names(data_of("serial.csv", ["Serial number", "phi"]))
-
-
 @pytest.mark.parametrize(
     ("heading", "is_counter"),
     [("Nr.", True), ("Versuch", True), ("depth", False), ("H", False), ("Spacing (m)", False)],

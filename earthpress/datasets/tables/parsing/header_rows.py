@@ -53,7 +53,9 @@ def find_header(grid: Grid, indices: np.ndarray, source: str) -> int:
     def is_below_header(i: int) -> bool:
         if i == 0 or has_number[i - 1] or not _is_all_units(rows[i]):
             return False
-        return counts[i - 1] >= counts[i] or all(_is_plainly_unit(cell) or not unit_key(cell) for cell in rows[i])
+        return counts[i - 1] >= counts[i] or all(
+            _is_plainly_unit(cell) or not unit_key(cell) for cell in rows[i]
+        )
 
     wordy = [i for i in range(last_number) if not (has_number[i] or is_below_header(i) or is_rule(rows[i]))]
     best = max(wordy, key=merit, default=None)

@@ -51,7 +51,7 @@ def find_layout(grid: Grid, header_row: int | None, source: str, notes: list[str
     if not len(rows):
         raise InputError(f"{source} has a header in row {header + 1} but no rows of values below it.")
     _check_lengths(grid, filled, rows, range(head.first_row, head.last_row + 1), source)
-    _continue_merged(grid, rows, notes)
+    _continue_merged(grid, rows, names, notes)
     in_use = [index for index, name in enumerate(names) if name or filled[rows, index].any()]
     if len(in_use) > 1 and _is_row_counter(names[in_use[0]], grid, in_use[0], rows):
         notes.append("Left out the first column, which has no name and only counts the rows.")
@@ -102,7 +102,7 @@ def _clear_summaries(
             grid.columns[index] = pa.chunked_array([pa.repeat("", len(filled))])
 
 
-def _continue_merged(grid: Grid, rows: np.ndarray, notes: list[str]) -> None:
+def _continue_merged(grid: Grid, rows: np.ndarray, names: list[str], notes: list[str]) -> None:
     """Give each row of a cell that is merged downwards the cell's value."""
     sources: dict[int, np.ndarray] = {}
     for top, left, bottom, _ in grid.merged:
@@ -113,8 +113,10 @@ def _continue_merged(grid: Grid, rows: np.ndarray, notes: list[str]) -> None:
         if grid.stored is not None:
             grid.stored[:, column] = grid.stored[source, column]
     if sources:
-        columns = listed([str(column + 1) for column in sorted(sources)], "column")
-        notes.append(f"In {columns}, the blank rows of merged cells continue the value above them.")
+        columns = listed(
+            [repr(names[column]) if names[column] else column + 1 for column in sorted(sources)], "column"
+        )
+        notes.append(f"In {columns}, merged cells continue their value into the blank rows below.")
 
 
 def _without_remarks(
