@@ -121,7 +121,8 @@ def _exclusion_advice(empty: pd.DataFrame, counts: pd.Series, dispensable: Colle
     def complete_without(columns: Collection[str]) -> int:
         return int((~empty.drop(columns=list(columns)).any(axis=1)).sum())
 
-    enough, excluded = (1 - _AFFORDABLE_LOSS) * complete_without(dispensable), []
+    enough = (1 - _AFFORDABLE_LOSS) * complete_without(dispensable)
+    excluded: list[str] = []
     for name in [name for name in counts.index if name in dispensable][:-1]:
         if complete_without(excluded) >= enough:
             break
