@@ -18,6 +18,7 @@ from earthpress.errors import InputError
 from earthpress.formatting import interval, to_error
 from earthpress.models.stated_errors import error_sentences
 from earthpress.models.surrogate import Surrogate
+from earthpress.models.valid_range import NOT_VALID
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -53,17 +54,24 @@ def execute(arguments: argparse.Namespace) -> None:
 
 def _readable(model: Surrogate, result: dict[str, Any]) -> str:
     rows = [["result", "value", "unit", "95 % interval", "meaning"]]
-    for target in model.targets:
-        low, high = (result.get(f"{target.name}_{end}") for end in ("low", "high"))
-        error, ends = (None, "") if low is None or high is None else ((high - low) / 2, interval(low, high))
-        rows.append([target.name, to_error(result[target.name], error), target.unit, ends, target.meaning])
-    inside = "yes" if result["in_range"] else "NO: do not rely on this result"
-    return "\n".join([align(rows), "", f"in_range: {inside}", *error_sentences(model)])
+    columns: list[Any] = [*model.targets, *model.dimensions.results]
+    for column in columns:
+        if column.name in result:
+            low, high = (result.get(f"{column.name}_{end}") for end in ("low", "high"))
+            error, ends = None, ""
+            if low is not None and high is not None:
+                error, ends = (high - low) / 2, interval(low, high) if result["in_range"] else NOT_VALID
+            rows.append(
+                [column.name, to_error(result[column.name], error), column.unit, ends, column.meaning]
+            )
+    if not result["in_range"]:
+        return f"{align(rows)}\n\nin_range: NO: do not rely on this result"
+    return "\n".join([align(rows), "", "in_range: yes", *error_sentences(model)])
 
 
 def _description(model: Surrogate) -> str:
     rows = [["input", "range", "unit", "meaning"]]
     rows += [[c.name, c.valid_values, c.unit, c.meaning] for c in model.inputs]
     lines = [f"{model.name}, from {model.record.source or 'an unknown source'}", "", align(rows), ""]
-    lines += [*model.valid_range.sentences(), *error_sentences(model)]
+    lines += [*model.valid_range.sentences(), *model.dimensions.sentences(), *error_sentences(model)]
     return "\n".join([*lines, "Give each input as name=value, or a table with --input."])

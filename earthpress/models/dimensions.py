@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from earthpress import expressions
 from earthpress.models.columns import Formula
+from earthpress.parameters import with_unit
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,15 @@ class Dimensions:
     @property
     def formulas(self) -> list[Formula]:
         return [*self.inputs, *(result.factor for result in self.results)]
+
+    def sentences(self) -> list[str]:
+        """Say what may be given in real units, and what it gives."""
+        if not self.quantities:
+            return []
+        given = ", ".join(with_unit(quantity.name, quantity.unit) for quantity in self.quantities)
+        formulas = [f"{formula.name} = {formula.text}" for formula in self.inputs]
+        formulas += [f"{with_unit(r.name, r.unit)} = {r.target} * ({r.factor.text})" for r in self.results]
+        return [f"In real units it takes {given}, and computes:", *(f"  {text}" for text in formulas)]
 
     def check(self, inputs: list[str], targets: list[str]) -> None:
         """Raise ``ValueError`` unless these dimensions fit a model with those inputs and targets."""

@@ -16,6 +16,8 @@ from earthpress.parameters import Value
 
 OUTSIDE = "This case is outside the model's training range"
 NO_GUARANTEE = "The stated errors and intervals do not hold there."
+#: What stands in place of an interval for a case out of range.
+NOT_VALID = "not valid"
 NEAR_ROWS = "the combination of inputs lies near a training row"
 FAR_FROM_ROWS = "no training row is near this combination of inputs"
 

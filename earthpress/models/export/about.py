@@ -6,7 +6,7 @@ import unicodedata
 
 from earthpress.formatting import show_value
 from earthpress.models.columns import Input, Target
-from earthpress.models.export.program import Program
+from earthpress.models.export.program import NO_LIMIT, Program
 from earthpress.models.shortening_record import shortening_sentences
 from earthpress.models.stated_errors import error_sentences
 from earthpress.models.surrogate import Surrogate
@@ -20,6 +20,8 @@ CONVERSIONS = "To get an input from other quantities"
 BASELINES = "Baseline formulas, which the export computes; the model gives the ratio to them"
 FIXED = "Held fixed in training, so valid only for"
 ORIGIN, NOTES = "Origin", "Notes"
+COMPUTED = "Inputs of the model that the export computes, with their valid range"
+SCALED = "To get a result, and its interval, in real units"
 UNDEFINED = "The model has no finite value for this case. Check the inputs against the valid range."
 _DISTANCE_LEFT_OUT = "These equations leave that test out; the code exports and the workbook make it."
 
@@ -53,25 +55,30 @@ def title(model: Surrogate) -> str:
 
 def _result_meaning(program: Program, index: int) -> str:
     result = program.results[index]
-    return (
-        f"{result.end} end of the 95 % interval"
-        if result.end
-        else program.model.targets[result.target].meaning
-    )
+    return f"{result.end} end of the 95 % interval" if result.end else program.targets[result.target].meaning
 
 
 def column_sections(program: Program, first: int | None = None) -> dict[str, list[str]]:
     """List the inputs and results, numbered from ``first`` for hosts that pass them by position."""
-    model = program.model
-    inputs = [_joined(f"{_label(c.name, c)}: {valid_values(c)}", c.meaning) for c in model.inputs]
+    inputs = [_joined(f"{_label(c.name, c)}: {valid_values(c)}", c.meaning) for c in program.inputs]
     results = [
-        _joined(_label(result.name, model.targets[result.target]), _result_meaning(program, index))
+        _joined(_label(result.name, program.targets[result.target]), _result_meaning(program, index))
         for index, result in enumerate(program.results)
     ]
     listed = {INPUTS: inputs, RESULTS: results}
-    if first is None:
-        return listed
-    return {key: [f"{n}. {line}" for n, line in enumerate(lines, first)] for key, lines in listed.items()}
+    if first is not None:
+        listed = {
+            key: [f"{n}. {line}" for n, line in enumerate(lines, first)] for key, lines in listed.items()
+        }
+    return listed | computed_inputs(program)
+
+
+def computed_inputs(program: Program) -> dict[str, list[str]]:
+    """List the ratios that an export in real units computes, which have the limits that count."""
+    columns = {c.name: c for c in program.model.inputs if c not in program.inputs}
+    formulas = [f for f in program.model.dimensions.inputs if f.name in columns]
+    lines = [f"{f.name} = {f.text}: {valid_values(columns[f.name])}" for f in formulas]
+    return {COMPUTED: lines} if lines else {}
 
 
 def record_sections(
@@ -97,7 +104,7 @@ def record_sections(
         FIXED: sorted(model.valid_range.fixed_values().values()),
         DERIVED: [f"{f.name} = {f.text}" for f in model.derived],
         CONVERSIONS: [f"{f.name} = {f.text}" for f in model.all_conversions],
-        "To get a result in real units, and likewise the ends of its interval": [
+        SCALED: [
             _joined(f"{with_unit(r.name, r.unit)} = {r.target} * ({r.factor.text})", r.meaning)
             for r in model.dimensions.results
         ],
@@ -137,6 +144,8 @@ def _label(name: str, column: Input | Target) -> str:
 def valid_values(column: Input) -> str:
     if column.choices:
         return ", ".join(f"{word} (code {code})" for code, word in enumerate(column.choices))
+    if column.high >= NO_LIMIT:
+        return "any value" if column.low < 0 else "above 0"
     if column.levels:
         return f"only {column.valid_values}"
     return f"{show_value(column.low, 10)} to {show_value(column.high, 10)}"

@@ -120,7 +120,7 @@ def render(program: Program, stem: str) -> str:
     tables = "\n".join(_table(name, table) for name, table in program.tables.items())
     return _FILE.substitute(
         header="\n".join(map(_comment, about.header(program, _USAGE, first=0))),
-        inputs=len(program.model.inputs),
+        inputs=len(program.inputs),
         features=len(program.x_names),
         results=len(program.results),
         definitions="\n\n".join([tables, *code.helpers(_HELPERS)]),

@@ -43,12 +43,12 @@ class _Sheets:
 
     def table_of_cases(self, sheet: Any, rows: int, hint: str) -> None:
         """Write all but the inputs' cells. The first row holds the example."""
-        model, case, pen, top = self.model, self.case, self.pen, HEADING_ROW
+        program, case, pen, top = self.program, self.case, self.pen, HEADING_ROW
         pen.label(sheet, 0, 0, hint, "quiet")
-        units = [c.unit for c in model.inputs] + [model.targets[r.target].unit for r in self.program.results]
+        units = [c.unit for c in program.inputs] + [program.targets[r.target].unit for r in program.results]
         for column, unit in enumerate(units):
             pen.label(sheet, top - 2, column, unit, "unit")
-        names = [*model.input_names, *(result.name for result in self.program.results), "in_range"]
+        names = [*program.input_names, *(result.name for result in program.results), "in_range"]
         for column, name in enumerate(names):
             pen.label(sheet, top - 1, column, name, "number_heading")
             sheet.set_column(column, column, min(max(len(name) + 2, 11), 30))
@@ -78,7 +78,7 @@ class _Sheets:
             write_input(sheet, pen, (top, last), index, case, index)
         status = xl_rowcol_to_cell(top, case.status, col_abs=True)
         problem = f'=AND({status}<>"",{status}<>"{IN_RANGE}")'
-        first_end = case.input_count + len(self.model.targets)
+        first_end = case.input_count + len(self.program.targets)
         pen.highlight(sheet, (top, case.status - 1, last, case.status), problem, "alarm")
         pen.highlight(sheet, (top, case.input_count, last, first_end - 1), problem, "doubtful")
         if first_end < case.status - 1:
@@ -91,7 +91,7 @@ class _Sheets:
 
     def working(self, sheet: Any) -> None:
         self.table_of_cases(sheet, 1, f"The steps behind the sheet {FRONT}.")
-        for index, (column, value) in enumerate(zip(self.model.inputs, self.case.example, strict=True)):
+        for index, (column, value) in enumerate(zip(self.program.inputs, self.case.example, strict=True)):
             cell = f"{FRONT}!$B${FIRST_INPUT_ROW + index + 1}"
             if column.choices:
                 sheet.write_formula(HEADING_ROW, index, f'={cell}&""', None, column.choices[int(value)])
@@ -112,14 +112,14 @@ class _Sheets:
                 sheet.write_row(row, 0, values)
 
     def words(self, sheet: Any) -> None:
-        for row, column in enumerate(self.model.inputs):
+        for row, column in enumerate(self.program.inputs):
             for place, text in enumerate((column.name, *column.choices)):
                 sheet.write_string(row, place, text)
 
 
 def render(program: Program, stem: str) -> bytes:
-    model, buffer = program.model, io.BytesIO()
-    case, formats = CaseRow(program, list(model.example_case().values())), target_formats(model)
+    buffer = io.BytesIO()
+    case, formats = CaseRow(program, program.example()), target_formats(program.model)
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # the same model, the same bytes
         pen = Pen(book)
@@ -128,7 +128,7 @@ def render(program: Program, stem: str) -> bytes:
         sheets.many_rows(book.add_worksheet(MANY))
         sheets.weights(book.add_worksheet(WEIGHTS))
         sheets.working(book.add_worksheet(WORKING))
-        if any(column.choices for column in model.inputs):
+        if any(column.choices for column in program.inputs):
             sheets.words(book.add_worksheet(WORDS))
         for sheet in book.worksheets():
             lock(sheet)

@@ -9,8 +9,10 @@ from earthpress import symbols
 from earthpress.models.columns import Input, Target
 from earthpress.models.export import about
 from earthpress.models.export.excel_row import HEADING_ROW, IN_RANGE, WEIGHTS, CaseRow, word_cells
-from earthpress.models.export.excel_style import NOT_VALID, Pen
+from earthpress.models.export.excel_style import Pen
+from earthpress.models.export.program import NO_LIMIT
 from earthpress.models.stated_errors import error_sentences
+from earthpress.models.valid_range import NOT_VALID
 
 FRONT, MANY, WORKING = "Predictor", "Many rows", "Working"
 FIRST_INPUT_ROW = 6
@@ -33,7 +35,7 @@ class FrontSheet:
 
     def write(self) -> None:
         sheet = self.sheet
-        longest = max(len(name) for name in self.model.input_names + self.model.target_names)
+        longest = max(len(column.name) for column in self.program.inputs + self.program.targets)
         for column, width in enumerate((min(max(longest + 2, _WIDTHS[0]), 30), *_WIDTHS[1:])):
             sheet.set_column(column, column, width)
         self._write_warnings()
@@ -65,33 +67,37 @@ class FrontSheet:
         """Return the row after the last input."""
         sheet, pen = self.sheet, self.pen
         self._headings(FIRST_INPUT_ROW - 1, "Input", "Valid from", "Valid to")
-        for index, column in enumerate(self.model.inputs):
+        for index, column in enumerate(self.program.inputs):
             row = FIRST_INPUT_ROW + index
             self._describe(row, column)
             write_input(sheet, pen, (row, row), 1, self.case, index)
-            if column.choices:
+            if column.choices or column.high >= NO_LIMIT:
                 continue
             sheet.write_row(row, 3, [column.low, column.high], pen.style("number"))
             cell, (low, high) = f"$B${row + 1}", map(self.case.number, column.limits)
             pen.highlight(sheet, (row, 1, row, 1), f"=OR({cell}<{low},{cell}>{high})", "alarm")
-        return FIRST_INPUT_ROW + len(self.model.inputs)
+        return FIRST_INPUT_ROW + len(self.program.inputs)
 
     def _write_results(self, top: int) -> int:
         """Return the row after the last result."""
         self._headings(top - 1, "Result", "95 % low", "95 % high")
-        for row, target in enumerate(self.model.targets, top):
+        for row, target in enumerate(self.program.targets, top):
             self._describe(row, target)
         for source, result in enumerate(self.program.results, self.case.input_count):
             style = self.pen.style("number" if result.end else "result", self.formats[result.target])
             column = {"": 1, "low": 3, "high": 4}[result.end]
             self._link(top + result.target, column, source, style, only_in_range=bool(result.end))
-        end = top + len(self.model.targets)
+        end = top + len(self.program.targets)
         self.pen.highlight(self.sheet, (top, 1, end - 1, 4), f'={_BANNER}<>"{IN_RANGE}"', "doubtful")
         return end
 
     def _write_record(self, row: int) -> int:
         """Return the last row."""
-        sections = about.record_sections(self.model, spells_conditions=False)
+        sections = about.computed_inputs(self.program) | about.record_sections(
+            self.model, spells_conditions=False
+        )
+        if about.COMPUTED in sections:
+            sections = {key: lines for key, lines in sections.items() if key not in (about.CONVERSIONS, about.SCALED)}
         sections["This workbook"] = [
             f"Its formulas are locked without a password. The sheets {WEIGHTS} and {WORKING} hold the "
             "constants and every step. They are hidden so that they do not print; unhide them to check."
@@ -152,7 +158,7 @@ class FrontSheet:
 
 def write_input(sheet: Any, pen: Pen, rows: tuple[int, int], column: int, case: CaseRow, index: int) -> None:
     """Make yellow cells for an input, with the example in the first, and a drop-down if it has words."""
-    declared, value = case.program.model.inputs[index], case.example[index]
+    declared, value = case.program.inputs[index], case.example[index]
     style = pen.style("word" if declared.choices else "input")
     for row in range(rows[0] + 1, rows[1] + 1):
         sheet.write_blank(row, column, None, style)

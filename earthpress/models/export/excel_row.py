@@ -58,7 +58,7 @@ def table_tops(program: Program) -> dict[str, int]:
 
 def word_cells(program: Program, index: int) -> str:
     """Return the cells that list the words of an input: the sheet of words has a row for each input."""
-    return f"{WORDS}!{xl_range_abs(index, 1, index, len(program.model.inputs[index].choices))}"
+    return f"{WORDS}!{xl_range_abs(index, 1, index, len(program.inputs[index].choices))}"
 
 
 class CaseRow(Notation):
@@ -86,14 +86,15 @@ class CaseRow(Notation):
         self._add_answers()
 
     def _add_working(self, example: list[float]) -> None:
-        inputs = self.program.model.inputs
+        inputs = self.program.inputs
         cells = [_span(index, 1) for index in range(self.input_count)]
         counts = [f"COUNT({_span(first, count)})" for first, count in _runs([not c.choices for c in inputs])]
         for index in (index for index, column in enumerate(inputs) if column.choices):
             # Not MATCH, which takes * and ? for wildcards, and never finds the word 1 from the number.
             is_word = f'({word_cells(self.program, index)}=TRIM({cells[index]}&""))'
             counts.append(f"(SUMPRODUCT(1*{is_word})=1)")
-            codes = item(f"{LEVELS}{index}", Axis("n", len(inputs[index].choices)))
+            own = self.program.model.input_names.index(inputs[index].name)
+            codes = item(f"{LEVELS}{own}", Axis("n", len(inputs[index].choices)))
             cells[index] = f"SUMPRODUCT({is_word}*{self.item(codes)})"
         complete = f"{'+'.join(counts)}={self.input_count}"
         self.columns[self._starts["complete"]] = Column("complete", complete, True, False)
@@ -134,7 +135,7 @@ class CaseRow(Notation):
         reasons = xl_range_abs(HEADING_ROW - 1, first, HEADING_ROW - 1, first + len(program.checks) - 1)
         outside = f'"{_OUTSIDE}"&INDEX({reasons},1,MATCH(FALSE,{cells("check")},0))'
         status = f'IF({_span(self.status - 1, 1)},"{IN_RANGE}",{outside})'
-        incomplete = _INCOMPLETE + _OR_WORD * any(column.choices for column in program.model.inputs)
+        incomplete = _INCOMPLETE + _OR_WORD * any(column.choices for column in program.inputs)
         status = f'IF({cells("complete")},IF({cells("defined")},{status},"{_UNDEFINED}"),"{incomplete}")'
         message = _UNDEFINED if not is_defined else _OUTSIDE + failed[0] if failed else IN_RANGE
         formula = f'IF(COUNTA({_span(0, self.input_count)})=0,"",{status})'

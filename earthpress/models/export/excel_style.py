@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from earthpress import expressions
 from earthpress.formatting import decimals_for
 from earthpress.models.export.about import one_line
 from earthpress.models.surrogate import Surrogate
+from earthpress.models.valid_range import NOT_VALID
 
-NOT_VALID = "not valid"
 _HEADING = {"bold": True, "bg_color": "#1F3A5F", "font_color": "white"}
 _INPUT = {"bg_color": "#FFF8DC", "font_color": "#0000C0", "border": 1, "border_color": "#BFBFBF"}
 _STYLES: dict[str, dict[str, Any]] = {
@@ -80,12 +81,18 @@ def number_format(values: np.ndarray, errors: np.ndarray) -> str:
 
 
 def target_formats(model: Surrogate) -> list[str]:
-    """Return the number format of each target, judged on cases from all over the valid range."""
+    """Return the number format of each target, then of each scaled result, judged all over the range."""
     # RandomState, unlike Generator, promises the same numbers in every release of numpy.
     cases = model.at_fractions(np.random.RandomState(0).random_sample((200, len(model.inputs))))
     cases = np.vstack([list(model.example_case().values()), cases[model.in_range(cases)]])
     low, high = model.interval(cases)
-    return [number_format(*pair) for pair in zip(model.evaluate(cases).T, (high - low).T / 2, strict=True)]
+    values, errors = list(model.evaluate(cases).T), list((high - low).T / 2)
+    known = model.example_case() | {q.name: q.example for q in model.dimensions.quantities}
+    for scaled in model.dimensions.results:
+        k, factor = model.target_names.index(scaled.target), expressions.evaluate(scaled.factor.tree, known)
+        values.append(factor * values[k])
+        errors.append(abs(factor) * errors[k])
+    return [number_format(*pair) for pair in zip(values, errors, strict=True)]
 
 
 def lock(sheet: Any) -> None:

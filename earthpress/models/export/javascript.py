@@ -151,9 +151,9 @@ def render(program: Program, stem: str) -> str:
     tables = [f"const {name.upper()} = {nested_literal(table)};" for name, table in program.tables.items()]
     return _SCRIPT.substitute(
         header="\n".join(f"// {line}".rstrip() for line in comments),
-        inputs=listed(_literal(_described(c)) for c in model.inputs),
+        inputs=listed(_literal(_described(c)) for c in program.inputs),
         targets=listed(
-            _literal({"name": t.name, "unit": t.unit, "meaning": t.meaning}) for t in model.targets
+            _literal({"name": t.name, "unit": t.unit, "meaning": t.meaning}) for t in program.targets
         ),
         results=listed(_literal(result.name) for result in program.results),
         ignored=_literal(model.ignored),

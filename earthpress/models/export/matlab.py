@@ -141,7 +141,7 @@ def render(program: Program, stem: str) -> str:
     program = program.shallow(_DEPTH)
     code = _Matlab(program)
     pieces = {
-        "inputs": len(program.model.inputs),
+        "inputs": len(program.inputs),
         "results": len(program.results),
         "steps": code.statements(program.steps).rstrip(),
         "range_steps": code.statements(program.range_steps),

@@ -99,6 +99,8 @@ class _Graph:
         (position,), tensor = term.indices, self.variables[term.array]
         if isinstance(position, int):
             tensor = self.node("Gather", tensor, self.integers(position), axis=1)
+        elif term.array == "x":  # the axis may stop before the derived inputs
+            tensor = self.node("Gather", tensor, self.integers(*range(position.size)), axis=1)
         return self.node("Reshape", tensor, self.integers(-1, *shape)) if len(axes) > 1 else tensor
 
     def call(self, operation: str, *arguments: str) -> str:
@@ -170,21 +172,24 @@ class _Graph:
         value = self.item(check.value, [_SINGLE])
         # An input at the very end of its range must not leave it by being rounded to float32.
         rounded = np.float32 if check.value.array == "x" else float
-        tests = {">=": "GreaterOrEqual", "<=": "LessOrEqual"}
-        return [self.node(tests[sign], value, self.constant(rounded(end))) for sign, end in check.bounds]
+        tests = {">=": ("GreaterOrEqual", min), "<=": ("LessOrEqual", max)}
+        return [
+            self.node(tests[sign][0], value, self.constant(tests[sign][1](end, float(rounded(end)))))
+            for sign, end in check.bounds
+        ]
 
 
 def render(program: Program, stem: str) -> bytes:
     onnx = import_extra("onnx", "onnx", "Exporting to ONNX")
-    graph, model, describe = _Graph(onnx, program), program.model, onnx.helper.make_tensor_value_info
-    for step in program.range_steps + program.steps:  # in this order, while x holds the raw inputs alone
+    graph, describe = _Graph(onnx, program), onnx.helper.make_tensor_value_info
+    for step in program.steps + program.range_steps:
         graph.run(step)
 
     results = graph.node("Cast", graph.call("float32", graph.variables["r"]), to=_DOUBLE)
     values = graph.node("Concat", graph.variables["x"], results, axis=1)
     nan_if_undefined = graph.node("ReduceSum", graph.call("-", values, values), graph.integers(1))
     results = graph.call("float32", graph.call("+", results, nan_if_undefined))
-    outputs, names = [], {"inputs": model.input_names}
+    outputs, names = [], {"inputs": program.input_names}
     for output, end in (("targets", ""), ("low", "low"), ("high", "high")):
         if columns := [index for index, result in enumerate(program.results) if result.end == end]:
             graph.node("Gather", results, graph.integers(*columns), axis=1, output=output)
@@ -198,7 +203,7 @@ def render(program: Program, stem: str) -> bytes:
     graph.node("Squeeze", inside, graph.integers(1), output="in_range")
     outputs.append(describe("in_range", _BOOL, ["cases"]))
 
-    inputs = [describe("inputs", _FLOAT, ["cases", len(model.inputs)])]
+    inputs = [describe("inputs", _FLOAT, ["cases", len(program.inputs)])]
     domains = sorted({node.domain for node in graph.nodes})
     content = onnx.helper.make_model(
         onnx.helper.make_graph(graph.nodes, "predictor", inputs, outputs, graph.constants),

@@ -21,7 +21,7 @@ import numpy as np
 from earthpress import expressions
 from earthpress.errors import InputError
 from earthpress.models import valid_range
-from earthpress.models.columns import SMALLEST_SIGNED, Target
+from earthpress.models.columns import SMALLEST_SIGNED, Input, Target
 from earthpress.models.export.form_steps import describe_form
 from earthpress.models.export.terms import (
     Axis,
@@ -45,6 +45,8 @@ from earthpress.models.width import POWERS, WidthFunction
 
 #: What the name of a table of an input's valid values starts with.
 LEVELS = "levels_"
+#: The limit of an input that has none.
+NO_LIMIT = 1e300
 #: Smaller numbers are raised to this before their 64th power, which some hosts refuse to let underflow.
 _SMALLEST_BASE = 1e-3
 #: The variables that hold users' formulas, which may nest to any depth.
@@ -89,16 +91,25 @@ class Program:
     results: list[Result]
     range_steps: list[Step]
     checks: list[Check]
+    #: What the export takes and gives. They are the model's own, except in ``real_units``.
+    inputs: tuple[Input, ...]
+    targets: tuple[Target, ...]
+    #: The name of each element of ``x``.
+    x_names: list[str]
 
     @property
-    def x_names(self) -> list[str]:
-        """The name of each element of ``x``."""
-        return _x_names(self.model)
+    def input_names(self) -> list[str]:
+        return [column.name for column in self.inputs]
+
+    def example(self) -> list[float]:
+        """Return a value for each of ``inputs``: a case in range, unless the quantities' examples are not."""
+        known = self.model.example_case() | {q.name: q.example for q in self.model.dimensions.quantities}
+        return [known[name] for name in self.input_names]
 
     @property
     def value_steps(self) -> list[Step]:
         """The first of the ``steps``, which give the predictions. The others give their intervals."""
-        last = item("r", len(self.model.targets) - 1)
+        last = item("r", len(self.targets) - 1)
         return self.steps[: [step.target for step in self.steps].index(last) + 1]
 
     @cached_property
@@ -126,7 +137,7 @@ def variable_sizes(steps: list[Step]) -> dict[str, int]:
 def describe(model: Surrogate) -> Program:
     """Return the program that computes what ``model.predict`` does."""
     derived = [
-        Step(item("x", index), _from_formula(formula.tree, model))
+        Step(item("x", index), from_formula(formula.tree, _x_names(model)))
         for index, formula in enumerate(model.derived, len(model.inputs))
     ]
     coding = _describe_coding(model)
@@ -136,7 +147,9 @@ def describe(model: Surrogate) -> Program:
     range_tables, range_steps, checks = _describe_range(model)
     steps = derived + coding + form_steps + result_steps
     checks += _sign_checks(model, results)
-    return Program(model, tables | width_tables | range_tables, steps, results, range_steps, checks)
+    tables |= width_tables | range_tables
+    columns = (model.inputs, model.targets, _x_names(model))
+    return Program(model, tables, steps, results, range_steps, checks, *columns)
 
 
 def _x_names(model: Surrogate) -> list[str]:
@@ -157,11 +170,12 @@ def _describe_coding(model: Surrogate) -> list[Step]:
     return steps
 
 
-def _from_formula(node: expressions.Node, model: Surrogate) -> Term:
+def from_formula(node: expressions.Node, names: list[str]) -> Term:
+    """Return a user's formula as a term, given the name of each element of ``x``."""
     if isinstance(node, expressions.Call):
-        return call(node.operation, *(_from_formula(argument, model) for argument in node.arguments))
+        return call(node.operation, *(from_formula(argument, names) for argument in node.arguments))
     if isinstance(node, expressions.Name):
-        return item("x", _x_names(model).index(node.name))
+        return item("x", names.index(node.name))
     return Number(node.value)
 
 
@@ -173,7 +187,9 @@ def _describe_results(model: Surrogate, features: str) -> tuple[Tables, list[Res
     for k, target in enumerate(model.targets):
         if target.baseline:
             baselines[k] = item("b", len(baselines))
-            steps.append(Step(baselines[k], _from_formula(expressions.parse(target.baseline), model)))
+            steps.append(
+                Step(baselines[k], from_formula(expressions.parse(target.baseline), _x_names(model)))
+            )
     for k, target in enumerate(model.targets):
         steps.append(Step(item("r", k), _to_raw(target, item("y", k), baselines.get(k))))
 
@@ -253,7 +269,7 @@ def _describe_range(model: Surrogate) -> tuple[Tables, list[Step], list[Check]]:
             steps.append(Step(item("gap", len(steps)), gap))
             checks.append(Check(steps[-1].target, None, column.level_tolerance, checks[index].reason))
     for index, condition in enumerate(model.conditions):
-        steps.append(Step(item("margin", index), _from_formula(condition.tree, model)))
+        steps.append(Step(item("margin", index), from_formula(condition.tree, _x_names(model))))
         checks.append(Check(steps[-1].target, 0.0, None, valid_range.unmet(condition)))
     if (near := model.neighbourhood) is None:
         return tables, steps, checks

@@ -190,11 +190,11 @@ def render(program: Program, stem: str) -> str:
     helpers = code.helpers(_HELPERS) + [_HELPERS["divide"]] * code.guards_division
     tables = "\n".join(f"{name.upper()} = {_table(table)}" for name, table in program.tables.items())
     modules = ["array"] * ("float32" in program.operations) + ["math", "warnings"]
-    words = {c.name: (c.choices, c.takes_codes) for c in program.model.inputs if c.choices}
+    words = {c.name: (c.choices, c.takes_codes) for c in program.inputs if c.choices}
     return _MODULE.substitute(
         header="\n".join(about.header(program, _USAGE)).replace("\\", "\\\\").replace('""', '"\\"'),
         imports="\n".join(f"import {module}" for module in modules),
-        inputs=listed(map(repr, program.model.input_names), "(", ")"),
+        inputs=listed(map(repr, program.input_names), "(", ")"),
         results=listed((repr(result.name) for result in program.results), "(", ")"),
         words=repr(words),
         ignored=repr(program.model.ignored),

@@ -242,7 +242,7 @@ def _name_statements(variable: str, name: str) -> Iterator[str]:
 def _loaders(program: Program) -> str:
     stream = np.concatenate([table.ravel() for table in program.tables.values()])
     names, lines = {f"resultNames({n})": result.name for n, result in enumerate(program.results)}, []
-    for i, column in enumerate(program.model.inputs):
+    for i, column in enumerate(program.inputs):
         names |= {f"words({i}, {code})": word for code, word in enumerate(column.choices)}
         if column.choices:
             lines.append(f"wordCounts({i}) = {len(column.choices)}: takesCodes({i}) = {column.takes_codes}")
@@ -280,9 +280,9 @@ def render(program: Program, stem: str) -> str:
         header="\n".join(
             piece for line in about.header(program, _USAGE, first=1) for piece in _comments(line)
         ),
-        inputs=len(program.model.inputs),
-        last_input=len(program.model.inputs) - 1,
-        last_word=max(1, *(len(column.choices) for column in program.model.inputs)) - 1,
+        inputs=len(program.inputs),
+        last_input=len(program.inputs) - 1,
+        last_word=max(1, *(len(column.choices) for column in program.inputs)) - 1,
         last_feature=len(program.x_names) - 1,
         last_result=len(program.results) - 1,
         declarations="\n".join(f"Private {name}() As Double" for name in program.tables),
