@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints-dev.txt
 demo: .venv/has-package
 	$(BIN)/earthpress run hunchback --out out/hunchback
 
-test: .venv/has-dev
+test: .venv/has-dev .venv/old-onnxruntime
 	bash tools/install_test_hosts.sh
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -19,6 +19,11 @@ benchmarks: .venv/has-benchmarks
 
 predictors: .venv/has-package
 	$(BIN)/python tools/build_predictors.py $(NAMES)
+
+# Exports must also run on the oldest onnxruntime that docs/exports.md promises. It has no build for the newest
+# Pythons, where its tests are skipped.
+.venv/old-onnxruntime: | $(BIN)/python
+	-$(BIN)/python -m pip install --quiet --no-deps --target $@ onnxruntime==1.20.1
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -12,13 +12,26 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 import numpy as np
-from export_models import result_names
+import pytest
+from export_models import InRealUnits, result_names
 
 from earthpress import expressions
-from earthpress.models.export import export, export_bytes
+from earthpress.files import write_file
+from earthpress.models import export as exports
+
+
+def export_bytes(model, to, stem="predictor", **options):
+    if isinstance(model, InRealUnits):
+        return exports.export_bytes(model.surrogate, to, stem, real_units=True)
+    return exports.export_bytes(model, to, stem, **options)
+
+
+def export(model, to, path):
+    write_file(path, export_bytes(model, to, path.stem))
 
 
 def run(folder, *command):
@@ -168,25 +181,48 @@ def matlab(jobs, folder, tool):
     return {name: np.loadtxt(folder / f"{name}.out", ndmin=2) for name in jobs}
 
 
-def onnx(jobs, folder, tool):
-    import onnx
-    import onnxruntime
+_ONNX_DRIVER = """
+import json, sys
+import numpy as np, onnxruntime
+assert onnxruntime.__version__.startswith(sys.argv[1]), onnxruntime.__version__
+options = onnxruntime.SessionOptions()
+options.intra_op_num_threads = 1
+for name in sys.argv[2:]:
+    session = onnxruntime.InferenceSession(name + ".onnx", options, ["CPUExecutionProvider"])
+    *outputs, inside = session.run(None, {"inputs": np.load(name + ".npy")})
+    metadata = session.get_modelmeta().custom_metadata_map
+    names = [key for output in session.get_outputs()[:-1] for key in json.loads(metadata[output.name])]
+    np.savez(name + ".npz", names=json.dumps(names), values=np.hstack(outputs), inside=inside)
+"""
+#: The oldest runtime that the manual promises. ``make test`` installs it beside the newest.
+OLD_ONNXRUNTIME = "1.20."
 
-    tables, options = {}, onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
+
+def onnx(jobs, folder, tool, old_runtime=None):
+    import onnx
+
     for name, (model, rows) in jobs.items():
-        content = export_bytes(model, "onnx")
-        onnx.checker.check_model(content, full_check=True)
-        session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
-        *outputs, inside = session.run(None, {"inputs": rows.astype(np.float32)})
-        metadata, columns = session.get_modelmeta().custom_metadata_map, {}
-        for output, values in zip(session.get_outputs(), outputs, strict=False):
-            columns |= dict(zip(json.loads(metadata[output.name]), values.T, strict=True))
-        undefined = np.isnan(outputs[0][:, 0])
+        export(model, "onnx", folder / f"{name}.onnx")
+        onnx.checker.check_model(folder / f"{name}.onnx", full_check=True)
+        np.save(folder / f"{name}.npy", rows.astype(np.float32))
+    first = f"import sys; sys.path.insert(0, {str(old_runtime)!r})" if old_runtime else ""
+    run(folder, sys.executable, "-c", first + _ONNX_DRIVER, OLD_ONNXRUNTIME if old_runtime else "", *jobs)
+    tables = {}
+    for name, (model, _) in jobs.items():
+        with np.load(folder / f"{name}.npz") as saved:
+            names, values, inside = json.loads(saved["names"].item()), saved["values"], saved["inside"]
+        undefined = np.isnan(values[:, 0])
         assert not inside[undefined].any()
-        flags = np.where(undefined, np.nan, inside)
-        tables[name] = np.column_stack([*(columns[key] for key in result_names(model)), flags])
+        columns = [values[:, names.index(key)] for key in result_names(model)]
+        tables[name] = np.column_stack([*columns, np.where(undefined, np.nan, inside)])
     return tables
+
+
+def old_onnx(jobs, folder, tool):
+    place = Path(os.environ.get("OLD_ONNXRUNTIME", Path(sys.prefix) / "old-onnxruntime"))
+    if not (place / "onnxruntime").is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{place} is missing; make test installs it")
+    return onnx(jobs, folder, tool, place)
 
 
 def soffice(folder, tool, *words):

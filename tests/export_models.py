@@ -8,6 +8,7 @@ import numpy as np
 from earthpress import models
 from earthpress.models import forms
 from earthpress.models.columns import Formula, Input, Target
+from earthpress.models.dimensions import Dimensions, Quantity, ScaledResult
 from earthpress.models.features import feature_values
 from earthpress.models.neighbourhood import Neighbourhood
 from earthpress.models.prediction import predict_columns
@@ -200,6 +201,29 @@ def _format_2():
     return Surrogate("format_2", inputs, targets, form, derived, ignored=("No.",))
 
 
+class InRealUnits:
+    """Stands for a surrogate that is exported with ``real_units``, and has that export's columns."""
+
+    def __init__(self, surrogate, *quantities):
+        self.surrogate, self.name, self.form = surrogate, "real_units", surrogate.form
+        computed = [formula.name for formula in surrogate.dimensions.inputs]
+        self.inputs = (*(column for column in surrogate.inputs if column.name not in computed), *quantities)
+        targets = {target.name: target for target in surrogate.targets}
+        scaled = [dataclasses.replace(targets[r.target], name=r.name) for r in surrogate.dimensions.results]
+        self.targets = (*surrogate.targets, *scaled)
+        self.input_names, self.target_names = ([c.name for c in cs] for cs in (self.inputs, self.targets))
+
+
+def _in_real_units(name, ratio, target):
+    dimensions = Dimensions(
+        (Quantity("H", 2, "m", must_be_positive=True), Quantity("c", 60 if ratio == "phi" else 14, "kPa")),
+        (Formula(ratio, "c / H"),),
+        (ScaledResult("force", target, "H^2 * (c - 50)", "kN/m"),),
+    )
+    top = next(column.high for column in model(name).inputs if column.name == ratio)
+    return InRealUnits(changed(name, dimensions=dimensions), Input("H", 1.5, 2.5), Input("c", top, 2 * top))
+
+
 def _plain(name, width, hidden):
     inputs = tuple(Input(f"x{n}", 0, 1) for n in range(width))
     return Surrogate(name, inputs, (Target("y"),), random_network(sample(inputs, 9), hidden, 1))
@@ -216,6 +240,8 @@ _BUILDERS = {
     "wide": _wide,
     "operations": _operations,
     "format_2": _format_2,
+    "real_units": lambda: _in_real_units("network", "height", "Ka"),
+    "real_units_coded": lambda: _in_real_units("format_2", "phi", "Fs"),
     "smallest": lambda: _plain("smallest", 1, 1),
     "many_neurons": lambda: _plain("many_neurons", 10, 200),
 }
@@ -252,7 +278,8 @@ def result_names(surrogate):
 
 def expected(surrogate, rows):
     """What ``predict`` gives: the results and in_range side by side, all NaN in a row that it refuses."""
-    prediction = predict_columns(surrogate, dict(zip(surrogate.input_names, rows.T, strict=True)))
+    given = dict(zip(surrogate.input_names, rows.T, strict=True))
+    prediction = predict_columns(getattr(surrogate, "surrogate", surrogate), given)
     table = np.column_stack([prediction.columns[name] for name in [*result_names(surrogate), "in_range"]])
     table[list(prediction.errors)] = np.nan
     return table

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import earthpress
 from earthpress.errors import InputError
-from earthpress.models.export import FORMATS, export, export_bytes
+from earthpress.models.export import FORMATS, export, export_bytes, format_with_suffix
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,12 +22,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="in text and latex, print every digit, not only those that matter",
     )
+    parser.add_argument(
+        "--real-units",
+        action="store_true",
+        help="for a dimensionless model: take height, cohesion and so on instead of their ratios",
+    )
 
 
 def execute(arguments: argparse.Namespace) -> None:
     out: Path | None = arguments.out
-    by_suffix = {entry.suffix: name for name, entry in FORMATS.items()}
-    to = arguments.to.casefold() if arguments.to else by_suffix.get(out.suffix.casefold() if out else "")
+    to = arguments.to.casefold() if arguments.to else format_with_suffix(out.suffix if out else "")
     if to is None:
         raise InputError(f"Name a format with --to. Choose from: {', '.join(FORMATS)}.")
     if out is None and to in FORMATS and not FORMATS[to].is_text:
@@ -35,12 +39,11 @@ def execute(arguments: argparse.Namespace) -> None:
             f"The {to} format is not text. Name a file, such as --out predictor{FORMATS[to].suffix}."
         )
     model = earthpress.load(arguments.model)
+    options = {"all_digits": arguments.all_digits, "real_units": arguments.real_units}
     if out is None:
         # The stream supplies this platform's line ends.
-        sys.stdout.write(
-            export_bytes(model, to, all_digits=arguments.all_digits).decode().replace("\r\n", "\n")
-        )
+        sys.stdout.write(export_bytes(model, to, **options).decode().replace("\r\n", "\n"))
     elif out.suffix.casefold() == ".epm" or out.resolve() == Path(arguments.model).resolve():
         raise InputError(f"{out} names a model file, which an export must not replace. Choose another name.")
     else:
-        print(f"Wrote {export(model, to, out, all_digits=arguments.all_digits)}", file=sys.stderr)
+        print(f"Wrote {export(model, to, out, **options)}", file=sys.stderr)

@@ -416,7 +416,7 @@ class Surrogate:
 
         return write_model(self, path)
 
-    def export(self, to: str, path: PathLike, *, all_digits: bool = False) -> Path:
+    def export(self, to: str, path: PathLike, *, all_digits: bool = False, real_units: bool = False) -> Path:
         """Write the model as code, a workbook or equations.
 
         Parameters
@@ -427,6 +427,8 @@ class Surrogate:
             The file to write.
         all_digits : bool, default=False
             Print every digit in "text" and "latex", which otherwise keep only those that matter.
+        real_units : bool, default=False
+            For a dimensionless model, take and give real units; see ``dimensions``.
 
         Returns
         -------
@@ -435,7 +437,7 @@ class Surrogate:
         """
         from earthpress.models.export import export
 
-        return export(self, to, path, all_digits=all_digits)
+        return export(self, to, path, all_digits=all_digits, real_units=real_units)
 
     def _outputs(self, features: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):

@@ -11,7 +11,7 @@ from html.parser import HTMLParser
 import export_hosts
 import numpy as np
 import pytest
-from export_models import AWKWARD_TEXT, changed, expected, model, result_names
+from export_models import AWKWARD_TEXT, WALL_DERIVED, changed, expected, model, result_names
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -20,7 +20,7 @@ from earthpress import expressions
 from earthpress.errors import EarthpressWarning, InputError, MissingExtraError
 from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.export import FORMATS, export, export_all, export_bytes, formats_for
-from earthpress.models.forms import LinearForm
+from earthpress.models.forms import KernelForm, LinearForm
 from earthpress.models.record import ModelRecord
 from earthpress.models.surrogate import Surrogate
 
@@ -197,6 +197,34 @@ def test_an_impossible_pairing_names_possible_ones(to, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_trees_have_no_workbook_and_name_the_best_model_that_has():
+    def errors(mape, score):
+        return {"test": {"Ka": {"mape": mape}}, "validation": {"Ka": {"score": score}}}
+
+    comparison = {
+        "forest": errors(3, 1),
+        "lstm": errors(4, 2),
+        "gp": errors(6.5, 3),
+        "bayesian-8": errors(5, 4),
+    }
+    forest = changed("forest", record=ModelRecord(errors=comparison["forest"], comparison=comparison))
+    with pytest.raises(InputError, match=r"is gp \(models/gp.epm .* mean error of 6.5 % against 3 %"):
+        export_bytes(forest, "excel")
+
+
+def test_matlab_brackets_nest_at_most_32_deep():
+    deep = Formula("root", 24 * "sqrt(" + "height" + 24 * ")")
+    source = export_bytes(changed("network", derived=(WALL_DERIVED[0], deep)), "matlab").decode()
+    code = "".join(line for line in source.splitlines() if not line.startswith("%"))
+    assert 20 < np.cumsum([(c in "([{") - (c in ")]}") for c in code]).max() <= 32
+
+
+def test_a_model_too_wide_for_a_worksheet_is_refused():
+    form = KernelForm(np.zeros((17_000, 1)), [[1]], np.zeros((1, 17_000)), [0])
+    with pytest.raises(InputError, match="needs 17,000 columns, and a worksheet has 16,384"):
+        export_bytes(changed("smallest", form=form), "excel")
+
+
 @pytest.mark.parametrize("stem", ["my-wall", "2walls", "φ", "end", "tanh", "read_inputs", "w" * 64])
 def test_matlab_refuses_a_file_name_that_it_could_not_call(stem):
     with pytest.raises(InputError, match="cannot be one"):
@@ -234,6 +262,8 @@ def test_the_command_prints_text_and_writes_files(cli, tmp_path):
     [
         ([], "Name a format with --to"),
         (["--to", "pyton"], "Did you mean 'python'"),
+        (["--to", "xlsx"], "come from the format 'excel'"),
+        (["--to", "c", "--real-units"], "no dimensionless inputs"),
         (["--to", "excel"], "--out predictor.xlsx"),
         (["--to", "c", "--out", "model.epm"], "must not replace"),
         (["--to", "c", "--out", "."], "it is a folder"),

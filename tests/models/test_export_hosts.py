@@ -21,6 +21,7 @@ _NOT_EVERYWHERE = {
     "gp": [*TREE_FORMATS, "matlab", "excel"],
     "lstm": [*TREE_FORMATS, "matlab", "vba"],
     "forest": TREE_FORMATS,
+    **dict.fromkeys(["real_units", "real_units_coded"], (*TREE_FORMATS, "matlab", "vba", "excel")),
 }
 PAIRINGS = [(to, name) for to in FORMATS for name in NAMES if to in _NOT_EVERYWHERE.get(name, FORMATS)]
 # LibreOffice 7.4 garbles a module that holds over 64 kB of text, so only Excel could run this one.
@@ -92,19 +93,21 @@ def singular():
 @pytest.fixture(scope="module")
 def answers(tmp_path_factory, tool):
     @cache
-    def run(to):
+    def run(runner):
+        to = runner.removeprefix("old_")
         jobs = {name: (model(name), cases(model(name))) for host, name in PAIRINGS if host == to}
         if to in TREE_FORMATS:
             jobs |= {name: at_the_splits(name)[:2] for name in TREES}
         if to in (*TREE_FORMATS, "matlab"):
             jobs["singular"] = singular()
-        return getattr(export_hosts, to)(jobs, tmp_path_factory.mktemp(to), tool)
+        return getattr(export_hosts, runner)(jobs, tmp_path_factory.mktemp(to), tool)
 
     return run
 
 
 def test_every_possible_pairing_is_run():
     possible = {(to, name) for name in NAMES for to in formats_for(model(name))}
+    possible -= {(to, name) for to, name in possible if to in ("text", "latex") and "real_units" in name}
     assert possible == {*PAIRINGS, TOO_LARGE_FOR_BASIC}
 
 
@@ -117,12 +120,18 @@ def test_the_cases_reach_every_outcome():
     with_conditions = export_models.changed("network", coverage=None).in_range(rows)
     assert 0 < (flags == 1).sum() < with_conditions.sum() < limits_alone.sum() < len(rows)
     assert np.isnan(flags).any()
+    for name in ("format_2", "real_units", "real_units_coded"):
+        assert {0, 1} <= set(expected(model(name), cases(model(name)))[:, -1]), name
+    signed, rows = model("format_2"), cases(model("format_2"))
+    assert signed.in_range(rows).sum() < signed.valid_range.contains(rows).sum()
+    assert 0 < (signed.evaluate(rows)[:, 2] == 0).sum() < len(rows)
 
 
-@pytest.mark.parametrize("to", FORMATS)
-def test_results_range_flags_and_refusals_equal_those_of_predict(answers, to):
+@pytest.mark.parametrize("runner", [*FORMATS, "old_onnx"])
+def test_results_range_flags_and_refusals_equal_those_of_predict(answers, runner):
+    to = runner.removeprefix("old_")
     for name in (name for host, name in PAIRINGS if host == to):
-        surrogate, got = model(name), answers(to)[name]
+        surrogate, got = model(name), answers(runner)[name]
         rows = cases(surrogate)
         want = expected(surrogate, rows)
         np.testing.assert_array_equal(got[:, -1], want[:, -1], err_msg=name)
@@ -137,7 +146,7 @@ def test_results_range_flags_and_refusals_equal_those_of_predict(answers, to):
         np.testing.assert_allclose(got[:, :-1], want[:, :-1], rtol=tolerance, atol=tolerance, err_msg=name)
 
 
-@pytest.mark.parametrize("to", TREE_FORMATS)
+@pytest.mark.parametrize("to", [*TREE_FORMATS, "old_onnx"])
 def test_trees_equal_their_library_at_every_split_and_one_float32_step_either_side(answers, to):
     for name in TREES:
         _, rows, library = at_the_splits(name)

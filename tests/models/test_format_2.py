@@ -114,7 +114,13 @@ def test_a_value_or_bound_of_a_sign_never_seen_is_flagged(sign):
 
 def test_a_target_that_reaches_zero_stops_there():
     model = line(Target("crack", half_width=0.5).with_sign_of(np.array([0, 2])))
-    assert model.predict_one(x=-0.25) == dict(x=-0.25, crack=0, crack_low=0, crack_high=0.25, in_range=True)
+    assert model.predict_one(x=-0.25) == {
+        "x": -0.25,
+        "crack": 0,
+        "crack_low": 0,
+        "crack_high": 0.25,
+        "in_range": True,
+    }
     assert Target("y").with_sign_of(np.array([-1, 0, 2])).sign == 0
 
 

@@ -13,8 +13,10 @@ from pathlib import Path
 from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.files import PathLike, write_file
 from earthpress.models import forms
+from earthpress.models.export.alternatives import advice
 from earthpress.models.export.digits import with_fewer_digits
 from earthpress.models.export.program import describe
+from earthpress.models.export.real_units import in_real_units
 from earthpress.models.surrogate import Surrogate
 
 __all__ = ["DEFAULT_STEM", "FORMATS", "Format", "export", "export_all", "export_bytes", "formats_for"]
@@ -70,6 +72,11 @@ FORMATS = {
 }
 
 
+def format_with_suffix(suffix: str) -> str | None:
+    """Return the format whose files have this suffix, if any."""
+    return next((name for name, entry in FORMATS.items() if entry.suffix == suffix.casefold()), None)
+
+
 def formats_for(model: Surrogate) -> list[str]:
     """Return the formats that can hold this model, whether or not their extra is installed.
 
@@ -86,7 +93,9 @@ def formats_for(model: Surrogate) -> list[str]:
     return [name for name, entry in FORMATS.items() if model.form.kind in entry.kinds]
 
 
-def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM, *, all_digits: bool = False) -> bytes:
+def export_bytes(
+    model: Surrogate, to: str, stem: str = DEFAULT_STEM, *, all_digits: bool = False, real_units: bool = False
+) -> bytes:
     """Return the content of an export; text is UTF-8. The same model always gives the same bytes.
 
     Parameters
@@ -100,6 +109,9 @@ def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM, *, all_dig
     all_digits : bool, default=False
         Print every digit in "text" and "latex", which otherwise keep only those that matter. The other
         formats always have them all.
+    real_units : bool, default=False
+        For a dimensionless model, take its quantities (such as height and cohesion) in place of their ratios,
+        and give its results in real units too.
 
     Returns
     -------
@@ -107,19 +119,26 @@ def export_bytes(model: Surrogate, to: str, stem: str = DEFAULT_STEM, *, all_dig
         What ``export`` would write.
     """
     if to not in FORMATS:
+        if name := format_with_suffix(f".{to.lstrip('.')}"):
+            raise InputError(f"Unknown format {to!r}. Files with that suffix come from the format {name!r}.")
         raise unknown_name("format", to, FORMATS)
     if to not in formats_for(model):
         raise InputError(
             f"Model {model.name} ({model.form.kind}) cannot be exported to {to}. Export it to "
-            f"{', '.join(formats_for(model))}; or use a bayesian model, which exports to every format."
+            f"{', '.join(formats_for(model))}. {advice(model, FORMATS[to].kinds)}"
         )
+    if to in _READ_BY_PEOPLE and real_units:
+        raise InputError(f"The {to} sheet always lists the formulas for real units; export it as it is.")
     if to in _READ_BY_PEOPLE and not all_digits:
         model = with_fewer_digits(model)
-    content = importlib.import_module(f"{__name__}.{to}").render(describe(model), stem)
+    program = in_real_units(describe(model)) if real_units else describe(model)
+    content = importlib.import_module(f"{__name__}.{to}").render(program, stem)
     return content.encode() if isinstance(content, str) else content
 
 
-def export(model: Surrogate, to: str, path: PathLike, *, all_digits: bool = False) -> Path:
+def export(
+    model: Surrogate, to: str, path: PathLike, *, all_digits: bool = False, real_units: bool = False
+) -> Path:
     """Write the model to ``path`` in one of the ``FORMATS``.
 
     Parameters
@@ -133,13 +152,18 @@ def export(model: Surrogate, to: str, path: PathLike, *, all_digits: bool = Fals
     all_digits : bool, default=False
         Print every digit in "text" and "latex", which otherwise keep only those that matter. The other
         formats always have them all.
+    real_units : bool, default=False
+        For a dimensionless model, take its quantities (such as height and cohesion) in place of their ratios,
+        and give its results in real units too.
 
     Returns
     -------
     Path
         The file written.
     """
-    return write_file(path, export_bytes(model, to, Path(path).stem, all_digits=all_digits))
+    return write_file(
+        path, export_bytes(model, to, Path(path).stem, all_digits=all_digits, real_units=real_units)
+    )
 
 
 def export_all(model: Surrogate, folder: PathLike) -> list[Path]:

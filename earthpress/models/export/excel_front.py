@@ -97,7 +97,9 @@ class FrontSheet:
             self.model, spells_conditions=False
         )
         if about.COMPUTED in sections:
-            sections = {key: lines for key, lines in sections.items() if key not in (about.CONVERSIONS, about.SCALED)}
+            sections = {
+                key: lines for key, lines in sections.items() if key not in (about.CONVERSIONS, about.SCALED)
+            }
         sections["This workbook"] = [
             f"Its formulas are locked without a password. The sheets {WEIGHTS} and {WORKING} hold the "
             "constants and every step. They are hidden so that they do not print; unhide them to check."
