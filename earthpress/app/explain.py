@@ -43,7 +43,7 @@ def _show_importance(chosen: Chosen, target: str) -> str:
         table = space.remember((model, "rankings"), lambda: reports.rankings(model, others=chosen.others))
         table = table[table["target"] == target]
         picture = space.remember(
-            (model, "rankings", target), lambda: display.png(lambda: plot_rankings(table))
+            (model, "rankings", target), lambda: display.png(lambda: plot_rankings(model, table))
         )
         st.image(picture, width=_PICTURE_WIDTH)
         pairs = space.remember((model, "ties"), lambda: find_ties(model, choose_sample(model, None, 0)).pairs)

@@ -33,11 +33,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "whole range is used. With neither --out nor --table, the table is printed as CSV. "
         f"Example: {_EXAMPLE}"
     )
-    parser.add_argument("source", metavar="SOLVER_OR_MODEL", help="a solver, a model file or a bundled model")
+    parser.add_argument(
+        "source", metavar="SOLVER_OR_MODEL", help="a solver, wall file, model file or bundled model"
+    )
     parser.add_argument("values", nargs="*", default=[], metavar="name=value", help="the fixed inputs")
     parser.add_argument("--use", choices=("solver", "model"), help="needed for a name that is both")
     parser.add_argument("--x", required=True, metavar="NAME[=VALUES]", help="the input along the axis")
     parser.add_argument("--curves", metavar="NAME[=VALUES]", help="the input that differs between curves")
+    parser.add_argument(
+        "--beside",
+        action="append",
+        default=[],
+        metavar="SOLVER_OR_MODEL",
+        help="another method to put on the same chart; may be repeated",
+    )
     parser.add_argument("--y", metavar="OUTPUT", help="the output to chart; default: the first")
     parser.add_argument(
         "--points", type=int, metavar="N", help="space N points evenly over --x NAME=LOW:HIGH"
@@ -51,8 +60,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     from earthpress.datasets.tables.writing import check_destination
-    from earthpress.reports.charts.figure import plot_design
-    from earthpress.reports.charts.table import compute_design
+    from earthpress.reports.charts.figure import plot_designs
+    from earthpress.reports.charts.table import compute_design, joined_table, warn_of
     from earthpress.reports.style import check_figure_path, save_figure
 
     if arguments.out is not None:
@@ -62,38 +71,47 @@ def execute(arguments: argparse.Namespace) -> None:
     x, x_values = _read_varied("--x", arguments.x, arguments.points)
     curves, curve_values = _read_varied("--curves", arguments.curves) if arguments.curves else (None, None)
     source, fixed = _source(arguments.source, arguments.use), read_assignments(arguments.values)
+    others = [_source(name, arguments.use if _is_both(name) else None) for name in arguments.beside]
     with progress_bar("Solving") as progress:
         design = compute_design(
             source, x, curves, arguments.y, x_values, curve_values, fixed, arguments.jobs, progress
         )
+        designs = [design, *(design.by(other, arguments.jobs, progress) for other in others)]
     print(
         f"{design.output.name} from the {design.source.label}, at {len(design.frame)} points.",
         file=sys.stderr,
     )
-    for note in design.source.reservations:
+    for note in dict.fromkeys(note for each in designs for note in each.source.reservations):
         print(f"Note: {note}", file=sys.stderr)
-    design.warn()
+    warn_of(designs)
     # The table first: it holds the solver's work, should the picture be refused.
     if arguments.table is not None or arguments.out is None:
-        emit_table(design.wide() if arguments.wide else design.frame, arguments.table)
+        emit_table(joined_table(designs, arguments.wide), arguments.table)
     if arguments.table is not None:
         print(f"Wrote {arguments.table}", file=sys.stderr)
     if arguments.out is not None:
-        print(f"Wrote {save_figure(plot_design(design, arguments.log), arguments.out)}", file=sys.stderr)
+        print(f"Wrote {save_figure(plot_designs(designs, arguments.log), arguments.out)}", file=sys.stderr)
+
+
+def _is_both(name: str) -> bool:
+    return name in solver_names() and (name in bundled_model_names() or Path(name).is_file())
 
 
 def _source(name: str, use: str | None) -> Solver | Surrogate:
-    if is_wall_file(name):
-        return get_solver(name)
-    is_solver, is_model = name in solver_names(), name in bundled_model_names() or Path(name).is_file()
-    if use is None and is_solver and is_model:
+    is_solver = name in solver_names() or is_wall_file(name)
+    if use is None and _is_both(name):
         raise InputError(
             f"{name} is both a solver and a model. Add --use solver for the method itself, "
             "or --use model for its surrogate."
         )
     if use == "solver" or (use is None and is_solver):
         return get_solver(name)
-    if use is None and not is_model and not Path(name).suffix and not Path(name).exists():
+    if (
+        use is None
+        and name not in bundled_model_names()
+        and not Path(name).suffix
+        and not Path(name).exists()
+    ):
         raise unknown_name("solver or model", name, [*solver_names(), *bundled_model_names()])
     return load(name)
 

@@ -14,18 +14,26 @@ if TYPE_CHECKING:
     from earthpress.reports.plots.accuracy import convergence_figure as convergence_figure
     from earthpress.reports.plots.accuracy import prediction_figure as prediction_figure
     from earthpress.reports.plots.accuracy import residual_figure as residual_figure
+    from earthpress.reports.plots.data import correlation_figure as correlation_figure
     from earthpress.reports.plots.influence import dependence_figure as dependence_figure
     from earthpress.reports.plots.influence import importance_figure as importance_figure
+    from earthpress.reports.plots.shapley import beeswarm_figure as beeswarm_figure
+    from earthpress.reports.plots.shapley import waterfall_figure as waterfall_figure
+    from earthpress.reports.sensitivity.correlation import correlation_matrix as correlation_matrix
     from earthpress.reports.sensitivity.dependence import partial_dependence as partial_dependence
     from earthpress.reports.sensitivity.permutation import permutation_importance as permutation_importance
     from earthpress.reports.sensitivity.ranking import rankings as rankings
+    from earthpress.reports.sensitivity.shapley import shap_values as shap_values
     from earthpress.reports.sensitivity.sobol import sobol_indices as sobol_indices
     from earthpress.reports.sensitivity.weights import garson as garson
     from earthpress.reports.sensitivity.weights import olden as olden
     from earthpress.reports.sensitivity.weights import tree_importance as tree_importance
 
 _MODULES = {
+    "beeswarm_figure": "plots.shapley",
     "convergence_figure": "plots.accuracy",
+    "correlation_figure": "plots.data",
+    "correlation_matrix": "sensitivity.correlation",
     "dependence_figure": "plots.influence",
     "design_chart": "charts.figure",
     "design_table": "charts.table",
@@ -39,8 +47,10 @@ _MODULES = {
     "rankings": "sensitivity.ranking",
     "report_html": "page.document",
     "residual_figure": "plots.accuracy",
+    "shap_values": "sensitivity.shapley",
     "sobol_indices": "sensitivity.sobol",
     "tree_importance": "sensitivity.weights",
+    "waterfall_figure": "plots.shapley",
     "write_report": "page.document",
     "write_report_parts": "page.document",
 }

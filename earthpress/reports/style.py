@@ -13,6 +13,9 @@ from earthpress.parameters import with_unit
 #: Okabe and Ito's colour-blind-safe set: blue, vermilion, green, orange, purple, sky blue, yellow, black.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442", "#000000")
 
+#: One column of a journal, and the whole width of its page, in inches.
+COLUMN_WIDTH, PAGE_WIDTH = 3.5, 7.2
+
 # Dates are left out, so that the same figure always gives the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
@@ -43,5 +46,5 @@ def save_figure(figure: Figure, path: PathLike) -> Path:
     check_figure_path(path)
     suffix = Path(path).suffix.lower()
     with atomic_path(path) as scratch, matplotlib.rc_context({"svg.hashsalt": "earthpress"}):
-        figure.savefig(scratch, format=suffix[1:], dpi=150, metadata=_METADATA[suffix])
+        figure.savefig(scratch, format=suffix[1:], dpi=300, metadata=_METADATA[suffix])
     return Path(path)

@@ -109,7 +109,9 @@ def test_train_writes_the_promised_files_and_the_papers_tables(cli, tmp_path):
     assert by_width[4] < by_width[1] / 10
 
 
-def test_list_shows_solvers_with_ranges_studies_and_models(cli):
+def test_list_fits_on_one_screen_and_gives_details_on_request(cli):
     text = cli("list").out
-    assert all(f"  {name}: " in text for name in solver_names())
-    assert all(part in text for part in ("0 < phi <= 60", "kN/m³", "shiau2024", "thottoth2024"))
+    assert len(text.splitlines()) <= 24 and max(map(len, text.splitlines())) <= 80
+    assert all(f"  {name} " in text for name in (*solver_names(), "shiau2024", "thottoth2024"))
+    assert all(part in cli("list", "--details").out for part in ("0 < phi <= 60", "kN/m³"))
+    assert all(part in cli("list", "narrow").out for part in ("Solver narrow", "Study narrow", "worst"))

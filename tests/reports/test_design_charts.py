@@ -42,10 +42,10 @@ def test_the_picture_has_the_gaps_and_states_what_was_fixed():
     (axes,) = figure.axes
     curves = {line.get_label(): line.get_ydata() for line in axes.lines}
     assert np.isnan(curves["28"]).tolist() == [True, True, False, False]
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("phi [deg]", "K [-]")
-    assert axes.get_title("left") == "K from the solver coulomb"
+    assert (axes.get_xlabel(), axes.get_ylabel()[-7:]) == (r"friction angle $\varphi $ [deg]", "$K$ [-]")
     notes = " ".join(figure.get_supxlabel().split())
-    assert "state = active, delta = 0 deg" in notes
+    assert "K from the solver coulomb" in notes
+    assert "state = active, δ = 0 deg" in notes
     assert "2 of 8 points are gaps" in notes
 
 
@@ -151,3 +151,25 @@ def test_a_name_that_is_both_solver_and_model_needs_a_choice(cli, tmp_path, monk
     assert "from the solver coulomb" in cli(*words, "state=active", "--use", "solver").err
     wall = ["height=6", "theta1=10", "theta2=10", "delta_ratio=0.5"]
     assert "from the model thottoth2024" in cli(*words, *wall, "--use", "model").err
+
+
+def test_several_methods_share_a_chart_and_a_table(cli, tmp_path):
+    words = ["chart", "rankine", "state=passive", "--x", "phi=20,30", "--beside", "coulomb"]
+    assert cli(*words, "--out", tmp_path / "c.svg", "--table", tmp_path / "c.csv").code == 0
+    table = pd.read_csv(tmp_path / "c.csv")
+    assert table["method"].tolist() == ["rankine", "rankine", "coulomb", "coulomb"]
+    assert table.loc[table["phi"] == 30, "K"].tolist() == pytest.approx([3, 3])
+    assert cli(*words, "--wide").out.startswith('phi,"K, rankine","K, coulomb"')
+    figure = design_chart("rankine", "phi", fixed={"state": "passive"}, x_values=[20, 30], beside=["coulomb"])
+    assert figure.get_figwidth() == 3.5  # a journal's column
+    assert len({line.get_linestyle() for line in figure.legends[0].get_lines()}) == 2
+
+
+def test_a_method_that_would_solve_another_wall_is_refused():
+    with pytest.raises(InputError, match=r"rankine cannot go on the same chart.*'delta'"):
+        design_table(
+            "coulomb", "phi", x_values=[30], fixed={"state": "active", "delta": 9}, beside=["rankine"]
+        )
+    passive, active = earthpress.load("passive"), earthpress.load("active")
+    with pytest.raises(InputError, match="state = active, but"):
+        design_table(passive, "phi", fixed={"delta": 0, "beta": 0}, beside=[active])

@@ -130,20 +130,23 @@ def test_permutation_never_uses_a_prediction_out_of_range():
     np.testing.assert_allclose(table["in_range"], [100 * 5 / 6, 100 * 5 / 6, 100], atol=2)
 
 
-def test_inputs_that_cannot_be_shuffled_get_no_importance():
+def test_inputs_that_cannot_be_shuffled_alone_are_measured_together():
     line = np.linspace(0, 1, 600)
     cases = np.column_stack([line, line, np.random.default_rng(0).random(600)])
     model = formula_model("a + c", dict.fromkeys("abc", (0, 1)), ["1e-9 - abs(a - b)"], cases)
     table = reports.rankings(model).set_index("input")
     assert table["method"].unique().tolist() == ["Permutation"]
-    assert table["share"].isna().to_dict() == {"a": True, "b": True, "c": False}
+    assert table["share"].isna().to_dict() == {"a": True, "b": True, "c": False, "a + b": False}
+    assert table.loc["a + b", "share"] == pytest.approx(50, abs=3)
 
 
 def test_rankings_put_every_method_side_by_side():
     network, trees = fitted_pair()
     table = reports.rankings(trees, others=[network, trees])
     owners = dict(zip(table["method"], table["model"], strict=True))
-    assert owners == dict.fromkeys(["Permutation", "Sobol total", "Gain", "F-score"], "xgboost") | {
+    assert owners == dict.fromkeys(
+        ["Permutation", "Sobol total", "Gain", "F-score", "Mean gain"], "xgboost"
+    ) | {
         "Garson": "bayesian-3",
         "Olden": "bayesian-3",
     }

@@ -12,7 +12,7 @@ from earthpress import reports
 from earthpress.errors import InputError
 from earthpress.models import BayesianNetwork, Surrogate
 from earthpress.models.columns import Input, Target
-from earthpress.reports.sensitivity.dependence import balanced_mean
+from earthpress.reports.sensitivity.accumulation import balanced_mean
 
 
 @pytest.mark.parametrize("positions", [[1], [2, 0]])

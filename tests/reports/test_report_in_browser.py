@@ -1,5 +1,6 @@
 """The report in headless Chromium, with column names that would break a careless page."""
 
+import numpy as np
 import pytest
 from explained_models import fitted_pair
 
@@ -55,7 +56,9 @@ def test_the_calculator_agrees_with_predict(opened, model, case):
     value, interval = calculate(opened[0], *case)
     low, _, high = interval.split()[-3:]
     expected = model.predict([case]).loc[0, [TARGET, f"{TARGET}_low", f"{TARGET}_high"]]
-    assert [float(value), float(low), float(high)] == pytest.approx(expected.tolist(), rel=5e-5)  # 5 digits
+    half_width = np.ptp(expected) / 2
+    assert [float(value), float(low), float(high)] == pytest.approx(expected.tolist(), abs=half_width / 20)
+    assert len(value) <= len("2.055")  # down to the second digit of a half width of 1 %
     assert not opened[0].is_visible("#calculator-warning")
 
 
@@ -68,9 +71,13 @@ def test_the_calculator_warns_out_of_range_and_gives_no_interval(opened, case, r
     assert reason in opened[0].inner_text("#calculator-warning")
 
 
-def test_an_empty_field_is_not_read_as_zero(opened):
-    assert calculate(opened[0], 0.5, "") == ("–", "")
-    assert opened[0].inner_text("#calculator-warning") == f"Give a number for {NAMES[1]}."
+@pytest.mark.parametrize("typed", ["", "0,2", "0x0"])
+def test_a_field_that_holds_no_plain_number_is_not_guessed_at(opened, typed):
+    assert calculate(opened[0], 0.5, typed) == ("–", "")
+    assert (
+        opened[0].inner_text("#calculator-warning")
+        == f"Give a number for {NAMES[1]}, with a point for decimals."
+    )
 
 
 @pytest.mark.parametrize(("media", "width"), [("screen", 360), ("print", 680)])

@@ -15,9 +15,10 @@ from hypothesis import strategies as st
 
 from earthpress import reports
 from earthpress.errors import EarthpressWarning, InputError
+from earthpress.formatting import r_squared
 from earthpress.models.columns import Rows
-from earthpress.reports.page import blocks, evidence, summary
-from earthpress.reports.page.document import Report
+from earthpress.reports.page import comparison, evidence, problem, summary
+from earthpress.reports.page.document import Report, parts_of
 from earthpress.reports.page.subject import Subject
 
 
@@ -41,9 +42,8 @@ def page():
 
 def test_the_report_opens_with_what_a_designer_needs(page):
     assert re.findall("<h2>(.*?)</h2>", page) == [
-        *("Which model", "How wrong it can be", "Where it is valid", "Calculator", "Data", "Failed rows"),
-        *("Model comparison", "Predicted against actual", "Residuals", "Convergence", "Sensitivity"),
-        *("Partial dependence", "Equations"),
+        *("The problem", "How wrong it can be", "Where it is valid", "The formula", "Calculator"),
+        *("The model", "Fit", "Which inputs matter", "How the prediction follows each input", "Data"),
     ]
 
 
@@ -51,7 +51,7 @@ def test_the_headline_error_is_that_of_the_fresh_points(page):
     model = fitted_pair()[0]
     fresh = model.rows.of("fresh")
     errors = 100 * np.abs(model.evaluate(fresh.inputs) / fresh.targets - 1)
-    mean, worst = re.search(r"60 new solver points.*? y (\S+) \S+ (\S+)", words_of(page)).groups()
+    mean, worst = re.search(r"60 fresh solver points.*? y (\S+) \S+ (\S+)", words_of(page)).groups()
     assert (float(mean), float(worst)) == pytest.approx((errors.mean(), errors.max()), rel=5e-3)  # 3 digits
 
 
@@ -69,13 +69,13 @@ def test_models_trained_beside_it_are_shown(page):
 
 def test_every_axis_has_a_unit():
     network, trees = fitted_pair()
-    galleries = [
-        b for s in Report.of(network, None, [trees]).sections for b in s.blocks if b.kind == "gallery"
-    ]
-    for picture in (picture for gallery in galleries for picture in gallery.pictures):
+    parts = parts_of(
+        block for section in Report.of(network, None, [trees]).sections for block in section.blocks
+    )
+    for picture in (part for part in parts if hasattr(part, "figure") and part.name != "correlation"):
         axes = picture.figure.axes[0]
         labels = [axes.get_xlabel(), axes.get_ylabel()][
-            : 1 if picture.name.startswith(("imp", "sobol")) else 2
+            : 1 if picture.name.startswith(("imp", "sobol", "shap", "waterfall")) else 2
         ]
         assert all(re.search(r"\s\[.+\]$", label) for label in labels), picture.name
 
@@ -104,13 +104,14 @@ def test_reservations_are_not_hidden():
     errors = model.record.errors | {"train": {"y": {"max_rel_error": 41.0}}, "fresh": {"y": {"r2": 0.3}}}
     refinement = {"tolerance": 0.5, "achieved": 0.9, "percentile": 100, "met": False, "solves": 5000}
     model = with_record(model, errors=errors, refinement=refinement, best="gp", notes=["Mind the gap."])
-    assert "not the model that was chosen; gp is. Mind the gap." in section_words(summary.which_model, model)
+    assert "not the model that was chosen; gp is." in section_words(comparison.model_section, model)
+    assert "Mind the gap." in section_words(problem.problem_section, model)
     words = section_words(summary.how_wrong, model)
     assert "Tolerance 0.5 %: MISSED. The worst error is 0.9 %" in words
     assert "less than half of the variation of y" in words
     assert "Among the train rows, y is off by up to 41 %" in words
     failed = with_record(model, failed_rows=[{"reason": "rare", "count": 2}, {"reason": "<b>", "count": 7}])
-    assert re.search(r"training: 9\..* 7 <b> 2 rare", section_words(evidence.failed_rows_section, failed))
+    assert re.search(r"training: 9\..* 7 <b> 2 rare", section_words(evidence.data_section, failed))
 
 
 def test_given_rows_in_and_out_of_range_are_measured_apart():
@@ -138,8 +139,8 @@ def test_data_may_hold_just_one_of_the_targets():
         {"height": 6, "theta1": 0, "theta2": 0, "phi": 30, "delta": 15, "Ka": [0.258226 / 1.05]}
     )
     words = section_words(summary.how_wrong, published_network(), data)
-    assert " Ka 5 5 5 " in words
-    assert "zbar" not in words
+    assert " K a 5 5 5 " in words
+    assert "z̄" not in words
     with pytest.raises(InputError, match="no true values of zbar"):
         reports.prediction_figure(published_network(), "zbar", data)
     with pytest.raises(InputError, match="no column for Ka or zbar"):
@@ -178,7 +179,7 @@ def test_the_residual_band_is_the_interval_of_predict():
 
 @given(st.floats(-11, -0.1))
 def test_a_good_fit_is_never_rounded_to_a_perfect_one(exponent):
-    assert 1 - float(blocks.r_squared(1 - 10**exponent)) == pytest.approx(10**exponent, rel=0.06)
+    assert 1 - float(r_squared(1 - 10**exponent)) == pytest.approx(10**exponent, rel=0.06)
 
 
 def test_names_stay_text_inside_the_figures():

@@ -11,12 +11,14 @@ from earthpress import expressions
 from earthpress.datasets.sweeps.solving import check_fixed
 from earthpress.datasets.sweeps.sweep import Progress, Sweep
 from earthpress.errors import InputError, unknown_name
-from earthpress.generators import Solver, get_solver, solver_names
+from earthpress.generators import Solver, get_solver
 from earthpress.generators import common_inputs as common
 from earthpress.models.prediction import predict_case, predict_columns
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import Output, Parameter, Value, describe_cell
+from earthpress.reports.origin import solver_of
 from earthpress.status import INVALID, OK
+from earthpress.symbols import Named
 
 OUT_OF_RANGE, UNDEFINED = "out of range", "undefined"
 _RATIO_TWINS = (common.DELTA, common.BETA, common.DELTA_RATIO, common.BETA_RATIO)
@@ -107,19 +109,24 @@ class _ModelSource(Source):
         self.label = f"model {model.name}"
         self.origin, self.reservations = model.record.source, tuple(model.record.notes)
         declared = {parameter.name: parameter for parameter in _RATIO_TWINS}
-        if model.record.solver in solver_names():
-            declared |= get_solver(model.record.solver).parameters
+        if (solver := solver_of(model)) is not None:
+            declared |= solver.parameters
         self.inputs = {}
         for name in model.accepted_names:
             known, held = declared.get(name, Parameter(name, "")), model.fixed.get(name)
             words = tuple(dict.fromkeys([held, *known.choices])) if isinstance(held, str) else ()
-            self.inputs[name] = Parameter(name, known.meaning, known.unit, default=held, choices=words)
+            self.inputs[name] = Parameter(
+                name, known.meaning, known.unit, default=held, choices=words, **_names(known)
+            )
         self.inputs |= {
-            c.name: Parameter(c.name, c.meaning, c.unit, low=c.low, high=c.high, choices=c.choices)
+            c.name: Parameter(
+                c.name, c.meaning, c.unit, low=c.low, high=c.high, choices=c.choices, **_names(c)
+            )
             for c in model.inputs
         }
         self.outputs = {
-            target.name: Output(target.name, target.meaning, target.unit) for target in model.targets
+            target.name: Output(target.name, target.meaning, target.unit, **_names(target))
+            for target in model.targets
         }
 
     def implied(self, given: list[str]) -> dict[str, Value]:
@@ -140,3 +147,7 @@ class _ModelSource(Source):
                 status[row], message[row] = OUT_OF_RANGE, predict_case(self.model, case)[1]
         numbers = {name: np.where(inside, prediction.columns[name], np.nan) for name in names}
         return pd.DataFrame(numbers | {"status": status, "message": message})
+
+
+def _names(column: Named) -> dict[str, Any]:
+    return {"symbol": column.symbol, "label": column.label}

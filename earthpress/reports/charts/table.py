@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from earthpress.datasets.sweeps.sweep import Progress
 from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.generators import Solver
+from earthpress.headings import unused_name
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import Output, Parameter, Value, show_value
 from earthpress.reports.charts.sources import Source, source_of
@@ -20,6 +21,8 @@ from earthpress.status import OK
 
 MOST_POINTS = 1000
 MOST_CURVES = 24
+#: Inputs that choose how a wall is solved, and so may differ between methods.
+_SETTINGS = ("method", "target_gap", "max_elements")
 _STEPS_ALONG, _STEPS_ALONG_IF_SLOW, _STEPS_ACROSS = 60, 8, 5
 
 
@@ -41,6 +44,8 @@ class Design:
     #: Every other input with its value, defaults included.
     fixed: list[tuple[Parameter, Value]]
     frame: pd.DataFrame
+    #: The fixed inputs that were asked for.
+    given: dict[str, Value]
 
     @property
     def gaps(self) -> pd.Series:
@@ -57,12 +62,27 @@ class Design:
         listed = ", ".join(f"{count} {status}" for status, count in kinds.items())
         return f"{self.gaps.sum()} of {len(self.frame)} points are gaps ({listed})."
 
-    def warn(self) -> None:
-        doubt_count = f"{self.doubts.sum()} of {len(self.frame)} points carry a warning."
-        for mask, count in ((self.gaps, self.gap_count), (self.doubts, doubt_count)):
-            if mask.any():
-                first = self.frame.loc[mask, "message"].iloc[0]
-                warnings.warn(f"{count} The first: {first}", EarthpressWarning, stacklevel=3)
+    def by(
+        self, other: Solver | Surrogate | str, jobs: int | None = 1, progress: Progress | None = None
+    ) -> "Design":
+        """Put the same points to another method. One that lacks an input would solve another wall."""
+        x, curves = self.x.name, None if self.curves is None else self.curves.name
+        along, across = self.frame[x].unique(), self.frame[curves].unique() if curves else None
+        name = source_of(other).label
+        try:
+            design = compute_design(
+                other, x, curves, self.output.name, along, across, self.given, jobs, progress
+            )
+        except InputError as error:
+            raise InputError(f"The {name} cannot go on the same chart. {error}") from None
+        ours = {parameter.name: value for parameter, value in self.fixed}
+        for parameter, value in design.fixed:
+            if ours.get(parameter.name, value) != value and parameter.name not in _SETTINGS:
+                raise InputError(
+                    f"The {name} has {parameter.name} = {show_value(value)}, but the {self.source.label} has "
+                    f"{show_value(ours[parameter.name])}. Give {parameter.name} one value for both."
+                )
+        return design
 
     def wide(self) -> pd.DataFrame:
         """Return the output with one row for each value along the axis and one column for each curve."""
@@ -86,6 +106,7 @@ def design_table(
     curve_values: Iterable[Value] | None = None,
     fixed: Mapping[str, Value] | None = None,
     wide: bool = False,
+    beside: Sequence[Solver | Surrogate | str] = (),
 ) -> pd.DataFrame:
     """Tabulate one output of a solver or surrogate against one input, for each value of another.
 
@@ -103,16 +124,51 @@ def design_table(
         The other inputs. A solver's defaults fill in those left out; a model needs them all.
     wide : bool
         Return one column for each curve, and no status.
+    beside : sequence of Solver, Surrogate or str
+        Other methods to put to the same points. Each must take the same inputs and give the same output.
 
     Returns
     -------
     frame
         ``curves``, ``x``, the output (with ``_low`` and ``_high`` for a model), ``status`` and ``message``.
         A point that is invalid or out of range has no value, and a warning counts such points.
+        With ``beside``, a first column ``method`` names the source of each row.
     """
     design = compute_design(source, x, curves, output, x_values, curve_values, fixed)
-    design.warn()
-    return design.wide() if wide else design.frame
+    designs = [design, *(design.by(other) for other in beside)]
+    warn_of(designs)
+    return joined_table(designs, wide)
+
+
+def warn_of(designs: Sequence[Design]) -> None:
+    """Count each method's gaps and doubtful points in a warning."""
+    for design, method in zip(designs, method_names(designs), strict=True):
+        doubt_count = f"{design.doubts.sum()} of {len(design.frame)} points carry a warning."
+        for mask, count in ((design.gaps, design.gap_count), (design.doubts, doubt_count)):
+            if mask.any():
+                first, whose = design.frame.loc[mask, "message"].iloc[0], f"{method}: " * (len(designs) > 1)
+                warnings.warn(f"{whose}{count} The first: {first}", EarthpressWarning, stacklevel=3)
+
+
+def method_names(designs: Sequence[Design]) -> list[str]:
+    """Return a different name for each design's source."""
+    names: list[str] = []
+    for design in designs:
+        names.append(unused_name(design.source.label.removeprefix("solver "), names))
+    return names
+
+
+def joined_table(designs: Sequence[Design], wide: bool) -> pd.DataFrame:
+    """Return the points of one or several methods as one table."""
+    tables = [design.wide() if wide else design.frame for design in designs]
+    if len(tables) == 1:
+        return tables[0]
+    named = dict(zip(method_names(designs), tables, strict=True))
+    if wide:
+        columns = [table.iloc[:, 1:].add_suffix(f", {name}") for name, table in named.items()]
+        return pd.concat([tables[0].iloc[:, :1], *columns], axis=1)
+    heading = unused_name("method", [name for table in tables for name in table])
+    return pd.concat(named, names=[heading, None]).reset_index(level=0).reset_index(drop=True)
 
 
 def compute_design(
@@ -152,6 +208,7 @@ def compute_design(
         None if curves is None else source.input(curves),
         [(source.input(name), value) for name, value in everything_fixed.items()],
         frame,
+        held,
     )
 
 

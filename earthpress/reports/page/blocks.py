@@ -1,15 +1,17 @@
-"""What a report is made of. Every string here is plain text; only the template writes markup."""
+"""What a report is made of. Every string is plain text, except ``Markup``, which is already escaped."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import pandas as pd
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from earthpress.formatting import number as number
-from earthpress.formatting import r_squared as r_squared
+from earthpress.formatting import number
+from earthpress.models.surrogate import Surrogate
+from earthpress.symbols import html_symbol
 
 #: Longer text in a table wraps.
 _LONGEST_WORD = 24
@@ -20,12 +22,6 @@ class Text:
     kind: ClassVar[str] = "text"
     text: str
     is_caution: bool = False
-
-
-@dataclass(frozen=True)
-class Heading:
-    kind: ClassVar[str] = "heading"
-    text: str
 
 
 @dataclass(frozen=True)
@@ -52,6 +48,8 @@ class Tabulation:
     caption: str = ""
     shown: pd.DataFrame | None = None
     formats: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
+    #: Whether each row stands out.
+    marked: Sequence[bool] = ()
 
     @property
     def columns(self) -> list[tuple[str, str]]:
@@ -84,7 +82,8 @@ class Picture:
 class Gallery:
     kind: ClassVar[str] = "gallery"
     pictures: list[Picture]
-    is_small: bool = False
+    #: "small", "half" or "wide"; by default three fit across.
+    size: str = ""
 
 
 @dataclass(frozen=True)
@@ -93,23 +92,42 @@ class Calculator:
 
     kind: ClassVar[str] = "calculator"
     script: str
-    #: The ``label``, starting ``value`` and ``limits`` of each input.
-    fields: list[dict[str, str]]
+    #: The ``label``, starting ``value`` and ``limits`` of each input, and the ``choices`` of a category.
+    fields: list[dict[str, Any]]
     results: list[str]
 
 
-Block = Text | Heading | Terms | Listing | Tabulation | Gallery | Calculator
+@dataclass(frozen=True)
+class Fold:
+    """Details that open on a click, and stay out of print."""
+
+    kind: ClassVar[str] = "fold"
+    title: str
+    blocks: "Sequence[Block]"
+
+
+@dataclass(frozen=True)
+class Typeset:
+    """A formula as HTML that was escaped where it was made."""
+
+    kind: ClassVar[str] = "typeset"
+    markup: Markup
+
+
+Block = Text | Terms | Listing | Tabulation | Gallery | Calculator | Fold | Typeset
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: list[Block]
+    is_printed: bool = True
 
 
-def precise(value: Any) -> str:
-    """Write a limit or a statistic, with enough digits to be typed back in."""
-    return number(value, 6)
+def symbols_of(model: Surrogate) -> Callable[[str], str]:
+    """Return a format for a table's cells that turns the names of a model's columns into their symbols."""
+    symbols = {c.name: Markup(html_symbol(c)) for part in (model.inputs, model.targets) for c in part}
+    return lambda name: symbols.get(name, name)
 
 
 def listed(words: list[str], most: int = 8) -> str:
@@ -120,6 +138,6 @@ def listed(words: list[str], most: int = 8) -> str:
 
 def _style(column: pd.Series) -> str:
     texts = [cell for cell in column if isinstance(cell, str)]
-    if all(re.fullmatch(r"[-±]?\d[-+\d.,%() to]*", text) for text in texts):
+    if all(re.fullmatch(r"[-±]?\d[-+\d.,%() to]*|≈ 0", text) for text in texts):
         return "number"
     return "word" if max(map(len, texts)) <= _LONGEST_WORD else "prose"

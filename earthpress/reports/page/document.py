@@ -4,7 +4,7 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,12 +17,15 @@ from matplotlib.figure import Figure
 from earthpress.datasets import write_table
 from earthpress.errors import InputError, unknown_name
 from earthpress.files import PathLike, write_file
+from earthpress.models.export.sheet_html import STYLE
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.further_rows import Data
 from earthpress.reports.page import evidence, summary
-from earthpress.reports.page.blocks import Gallery, Picture, Section, Tabulation
-from earthpress.reports.page.equations import calculator_section, equations_section
+from earthpress.reports.page.blocks import Block, Fold, Gallery, Picture, Section, Tabulation
+from earthpress.reports.page.comparison import model_section
+from earthpress.reports.page.equations import calculator_section, formula_section
 from earthpress.reports.page.explanation import sensitivity_sections
+from earthpress.reports.page.problem import problem_section, title_of
 from earthpress.reports.page.subject import Subject
 from earthpress.reports.style import save_figure
 from earthpress.version import __version__
@@ -112,20 +115,17 @@ class Report:
     def of(cls, model: Surrogate, data: Data | None, others: Sequence[Surrogate]) -> "Report":
         subject = Subject.of(model, data, others)
         sections = [
-            summary.which_model(subject),
+            problem_section(subject),
             summary.how_wrong(subject),
             summary.where_valid(subject),
+            formula_section(subject),
             calculator_section(model),
-            evidence.data_section(subject),
-            evidence.failed_rows_section(subject),
-            evidence.comparison_section(subject),
-            evidence.prediction_section(subject),
-            evidence.residual_section(subject),
-            evidence.convergence_section(subject),
+            model_section(subject),
+            evidence.fit_section(subject),
             *sensitivity_sections(subject),
-            equations_section(model),
+            evidence.data_section(subject),
         ]
-        return cls(f"Surrogate report: {model.name}", [section for section in sections if section.blocks])
+        return cls(title_of(model), [section for section in sections if section.blocks])
 
     def html(self) -> str:
         environment = jinja2.Environment(
@@ -138,11 +138,13 @@ class Report:
         environment.filters["script_address"] = lambda code: _address("text/javascript", code.encode())
         template = environment.get_template("template.html")
         with _text_left_to_the_browser():
-            return template.render(title=self.title, sections=self.sections, version=__version__)
+            return template.render(
+                title=self.title, sections=self.sections, version=__version__, formula_style=STYLE
+            )
 
     def write_parts(self, folder: PathLike, picture_format: str) -> list[Path]:
         paths, taken = [], set[str]()
-        for part in self._parts():
+        for part in parts_of(block for section in self.sections for block in section.blocks):
             stem = _file_stem(part.name, taken)
             if isinstance(part, Picture):
                 paths.append(save_figure(part.figure, Path(folder, f"{stem}.{picture_format}")))
@@ -150,13 +152,16 @@ class Report:
                 paths.append(write_table(part.frame, Path(folder, f"{stem}.csv")))
         return paths
 
-    def _parts(self) -> Iterator[Picture | Tabulation]:
-        for section in self.sections:
-            for block in section.blocks:
-                if isinstance(block, Gallery):
-                    yield from block.pictures
-                elif isinstance(block, Tabulation):
-                    yield block
+
+def parts_of(blocks: Iterable[Block]) -> Iterator[Picture | Tabulation]:
+    """Yield the figures and tables among some blocks, folded ones included."""
+    for block in blocks:
+        if isinstance(block, Gallery):
+            yield from block.pictures
+        elif isinstance(block, Tabulation):
+            yield block
+        elif isinstance(block, Fold):
+            yield from parts_of(block.blocks)
 
 
 @contextmanager

@@ -2,12 +2,33 @@
 
 from importlib.resources import files
 
+import numpy as np
+from markupsafe import Markup
+
+from earthpress.formatting import as_typed
 from earthpress.models.columns import Input, Target
 from earthpress.models.export import export_bytes, formats_for
+from earthpress.models.export.sheet import is_short
+from earthpress.models.export.sheet_html import sheet_html
 from earthpress.models.forms import Form, TanhNetwork
+from earthpress.models.shortening_record import shortening_sentences
+from earthpress.models.stated_errors import error_sentences
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import with_unit
-from earthpress.reports.page.blocks import Calculator, Listing, Section, Text, listed, precise
+from earthpress.reports.page.blocks import (
+    Block,
+    Calculator,
+    Fold,
+    Gallery,
+    Listing,
+    Picture,
+    Section,
+    Text,
+    Typeset,
+)
+from earthpress.reports.page.subject import Subject
+from earthpress.reports.plots.shortening import size_figure
+from earthpress.symbols import titled
 
 # Stored numbers past which a model would swell the page; each prints as about 20 characters.
 _MOST_NUMBERS_RUN = 40_000
@@ -20,29 +41,44 @@ def calculator_section(model: Surrogate) -> Section:
         return Section("Calculator", [])
     form_script = files(__package__).joinpath("calculator.js").read_text(encoding="utf-8")
     script = f"{export_bytes(model, 'javascript').decode()}\n{form_script}"
+    example = model.example_case()
     fields = [
         {
             "label": _label(column),
-            "value": repr(value).removesuffix(".0"),
-            "limits": column.meaning
-            if column.choices
-            else f"{precise(column.low)} to {precise(column.high)}",
+            "value": as_typed(column.show(np.array([example[column.name]])).item()),
+            "limits": "" if column.choices else column.valid_values,
+            "choices": column.choices,
         }
-        for column, value in zip(model.inputs, model.example_case().values(), strict=True)
+        for column in model.inputs
     ]
-    return Section("Calculator", [Calculator(script, fields, [_label(target) for target in model.targets])])
+    calculator = Calculator(script, fields, [_label(target) for target in model.targets])
+    return Section("Calculator", [calculator], is_printed=False)
 
 
-def equations_section(model: Surrogate) -> Section:
+def formula_section(subject: Subject) -> Section:
+    """Typeset the model's formula if it is short, or else that of a short model beside it."""
+    model = subject.model
+    blocks: list[Block] = []
+    shortened = [other for other in subject.others if other.record.shortening]
+    if short := next((member for member in (model, *shortened) if is_short(member)), None):
+        if short is not model:
+            text = f"{model.name} is too long to check by hand. {short.name} is short, but less accurate."
+            blocks.append(Text(text, is_caution=True))
+        blocks.append(Typeset(Markup(sheet_html(short, with_record=False))))
+        sentences = [*error_sentences(short), *shortening_sentences(short.record)]
+        blocks.append(Text(" ".join(sentences)))
+        if short.record.shortening:
+            picture = Picture("error-against-size", size_figure(short), "Error against the formula's size")
+            blocks.append(Gallery([picture]))
+    else:
+        blocks.append(
+            Text(f"{model.name} is too long to check by hand. 'earthpress shorten' finds a short formula.")
+        )
     formats = formats_for(model)
     if "text" in formats and _numbers_in(model.form) <= _MOST_NUMBERS_SHOWN:
-        return Section("Equations", [Listing(export_bytes(model, "text").decode())])
-    reason = (
-        "The equations are too long to print here"
-        if "text" in formats
-        else "This model has no short equations"
-    )
-    return Section("Equations", [Text(f"{reason}. The export command writes it as {listed(formats, 20)}.")])
+        text = export_bytes(model, "text").decode()
+        blocks.append(Fold(f"The equations and weights of {model.name}, as text", [Listing(text)]))
+    return Section("The formula", blocks)
 
 
 def _numbers_in(form: Form) -> int:
@@ -50,4 +86,4 @@ def _numbers_in(form: Form) -> int:
 
 
 def _label(column: Input | Target) -> str:
-    return with_unit(column.name, column.unit)
+    return with_unit(titled(column), column.unit)

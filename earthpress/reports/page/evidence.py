@@ -3,35 +3,30 @@
 import numpy as np
 import pandas as pd
 
+from earthpress.formatting import number
 from earthpress.models.columns import Input, Target
-from earthpress.models.record import Errors
+from earthpress.models.record import ModelRecord
+from earthpress.models.surrogate import Surrogate
 from earthpress.reports.page.blocks import (
     Block,
+    Fold,
     Gallery,
-    Heading,
     Picture,
     Section,
     Tabulation,
     Text,
     listed,
-    number,
-    r_squared,
+    symbols_of,
 )
 from earthpress.reports.page.subject import MOST_TARGETS_DRAWN, Subject
 from earthpress.reports.plots import accuracy
+from earthpress.reports.plots.data import plot_correlation, plot_distribution
 from earthpress.reports.plots.panel import unit_of
+from earthpress.reports.sensitivity.correlation import correlate
+from earthpress.symbols import text_symbol
 
 _MOST_HISTOGRAMS = 12
 _MOST_REASONS = 20
-_SPLIT_ORDER = ("fresh", "cv", "test", "train", "overall")
-_METRIC_TITLES = {
-    "r2": "R²",
-    "mse": "MSE",
-    "rmse": "RMSE",
-    "mape": "MAPE [%]",
-    "si": "SI [%]",
-    "max_rel_error": "worst [%]",
-}
 _HISTORY_CAPTIONS = {
     "train_mse": "training error",
     "effective_parameters": "weights that the data determines",
@@ -47,6 +42,7 @@ def data_section(subject: Subject) -> Section:
         blocks.append(
             Text(f"Rows: {listed([f'{count:,} {split}' for split, count in counts.items() if count])}.")
         )
+    blocks += left_out_rows(model.record)
     if model.rows is not None and len(rows := model.rows.of("train", "test")):
         values = np.hstack([rows.inputs, rows.targets])
         is_sample = len(rows) < counts.get("train", 0) + counts.get("test", 0)
@@ -64,28 +60,34 @@ def data_section(subject: Subject) -> Section:
         | {"standard deviation": cells.std(ddof=1) if len(cells) > 1 else None}
         | {"least": cells.min(), "median": np.median(cells), "greatest": cells.max()}
         for column, cells in columns.items()
+        if not (isinstance(column, Input) and column.choices)
     )
     shown = statistics.loc[:, (statistics != "").any()]
-    formats = dict.fromkeys(statistics.columns, lambda value: number(value, 4))
+    formats = dict.fromkeys(statistics.columns, lambda value: number(value, 4)) | {
+        "column": symbols_of(model)
+    }
     blocks.append(Tabulation("statistics", statistics, caption, shown, formats))
+    if len(matrix := correlate(model, values)) > 1:
+        table = matrix.rename_axis("with").reset_index(allow_duplicates=True)
+        picture = Picture(
+            "correlation", plot_correlation(model, matrix), "Correlation matrix (Pearson)", table
+        )
+        blocks.append(Gallery([picture]))
     targets = [column for column in model.targets[:MOST_TARGETS_DRAWN] if column in columns]
     drawn: list[Input | Target] = [*model.inputs[: _MOST_HISTOGRAMS - len(targets)], *targets]
     histograms = [
-        Picture(
-            f"distribution-{c.name}", accuracy.plot_distribution(c, columns[c]), f"Distribution of {c.name}"
-        )
+        Picture(f"distribution-{c.name}", plot_distribution(c, columns[c]), f"Distribution of {c.name}")
         for c in drawn
     ]
-    blocks.append(Gallery(histograms, is_small=True))
+    spreads: list[Block] = [Gallery(histograms, size="small")]
     if len(drawn) < len(columns):
-        blocks.append(Text(f"{len(drawn)} of the {len(columns)} columns are drawn."))
-    return Section("Data", blocks)
+        spreads.append(Text(f"{len(drawn)} of the {len(columns)} columns are drawn."))
+    return Section("Data", [*blocks, Fold("Histograms", spreads)])
 
 
-def failed_rows_section(subject: Subject) -> Section:
-    record = subject.model.record
+def left_out_rows(record: ModelRecord) -> list[Block]:
     if not record.failed_rows:
-        return Section("Failed rows", [Text("No row was left out.")] if record.row_counts else [])
+        return [Text("No row was left out.")] if record.row_counts else []
     frame = pd.DataFrame(
         {"rows": row["count"], "typical reason": row["reason"]} for row in record.failed_rows
     )
@@ -93,79 +95,58 @@ def failed_rows_section(subject: Subject) -> Section:
     caption = f"Rows left out of training: {frame['rows'].sum():,}. The model knows nothing of such cases."
     if len(frame) > _MOST_REASONS:
         caption += f" These are the commonest {_MOST_REASONS} of {len(frame)} reasons."
-    table = Tabulation("failed-rows", frame, caption, frame.head(_MOST_REASONS))
-    return Section("Failed rows", [table])
+    return [Tabulation("failed-rows", frame, caption, frame.head(_MOST_REASONS))]
 
 
-def comparison_section(subject: Subject) -> Section:
-    model = subject.model
-    own = {member.name: member.record.errors for member in (model, *subject.others)}
-    errors: dict[str, Errors] = own | model.record.comparison | {model.name: model.record.errors}
-    blocks: list[Block] = []
-    for target in model.targets:
-        rows = [
-            {"split": split, "model": name}
-            | {title: splits[split][target.name].get(metric) for metric, title in _METRIC_TITLES.items()}
-            for split in _SPLIT_ORDER
-            for name, splits in errors.items()
-            if target.name in splits.get(split, {})
-        ]
-        if rows:
-            frame = pd.DataFrame(rows)
-            caption = target.name + (f"; RMSE in {target.unit}, MSE in its square" if target.unit else "")
-            blocks.append(Tabulation(f"comparison-{target.name}", frame, caption, formats={"R²": r_squared}))
-    if blocks:
-        key = (
-            "Judge by the first split of each table. fresh: new solver points; cv: cross-validation; "
-            "test: rows held back from fitting; overall: training and test rows together. MAPE is the mean "
-            "relative error; SI, the scatter index, is RMSE over the mean value."
-        )
-        blocks.insert(0, Text(key))
-    return Section("Model comparison", blocks)
-
-
-def prediction_section(subject: Subject) -> Section:
-    fits = [(subject.model, subject.fits)]
-    fits += [(other, accuracy.split_predictions(other, subject.further)) for other in subject.drawn_others]
-    pictures = [
-        Picture(
-            f"predicted-{name}-{member.name}",
-            accuracy.plot_predictions(member, index, known),
-            f"{name}: predicted by {member.name} against actual",
-        )
-        for index, name in subject.drawn_targets
-        for member, splits in fits
-        if (known := accuracy.with_target(splits, index))
-    ]
-    if not pictures:
-        return Section("Predicted against actual", [])
-    remarks = []
-    if any(len(fit.actual) < fit.available for _, splits in fits for fit in splits):
-        remarks.append("The plots use a random part of each large split; the tables use every row.")
-    elif any(fit.available > accuracy.MOST_MARKS for fit in subject.fits):
-        remarks.append("A large split is drawn as a sample together with its worst points.")
-    if len(subject.drawn_targets) < len(subject.model.targets):
-        remarks.append(f"Figures cover the first {MOST_TARGETS_DRAWN} targets; tables cover all.")
-    if undrawn := [other.name for other in subject.others[len(subject.drawn_others) :]]:
-        remarks.append(f"Not drawn: {listed(undrawn)}.")
-    return Section("Predicted against actual", [Gallery(pictures), *map(Text, remarks)])
-
-
-def residual_section(subject: Subject) -> Section:
-    model = subject.model
-    pictures = []
+def fit_section(subject: Subject) -> Section:
+    model, pictures = subject.model, []
     for index, name in subject.drawn_targets:
         if fits := accuracy.with_target(subject.fits, index):
+            symbol = subject.symbols[name]
             residuals = accuracy.plot_residuals(model, index, fits)
             spread = accuracy.plot_error_spread(model, index, fits)
             pictures += [
-                Picture(f"residuals-{name}", residuals, f"{name}: predicted minus actual"),
-                Picture(f"error-spread-{name}", spread, f"{name}: spread of the relative error"),
+                _predicted(model, index, fits),
+                Picture(f"residuals-{name}", residuals, f"{symbol}: predicted minus actual"),
+                Picture(f"error-spread-{name}", spread, f"{symbol}: spread of the relative error"),
             ]
-    return Section("Residuals", [Gallery(pictures)] if pictures else [])
+    blocks: list[Block] = [Gallery(pictures)] if pictures else []
+    if any(len(fit.actual) < fit.available for fit in subject.fits):
+        blocks.append(
+            Text("The plots use a random part of each large set of rows; the tables use every row.")
+        )
+    elif any(fit.available > accuracy.MOST_MARKS for fit in subject.fits):
+        blocks.append(Text("A large set of rows is drawn as a sample together with its worst points."))
+    if pictures and len(subject.drawn_targets) < len(model.targets):
+        blocks.append(Text(f"Figures cover the first {MOST_TARGETS_DRAWN} targets; tables cover all."))
+    folds = [_other_models(subject), _convergence(subject)]
+    return Section("Fit", [*blocks, *(fold for fold in folds if fold.blocks)])
 
 
-def convergence_section(subject: Subject) -> Section:
+def _predicted(model: Surrogate, index: int, fits: list[accuracy.SplitPredictions]) -> Picture:
+    target = model.targets[index]
+    return Picture(
+        f"predicted-{target.name}-{model.name}",
+        accuracy.plot_predictions(model, index, fits),
+        f"{text_symbol(target)}: predicted by {model.name} against actual",
+    )
+
+
+def _other_models(subject: Subject) -> Fold:
+    fits = [(other, accuracy.split_predictions(other, subject.further)) for other in subject.drawn_others]
+    pictures = [
+        _predicted(other, index, known)
+        for index, _ in subject.drawn_targets
+        for other, splits in fits
+        if (known := accuracy.with_target(splits, index))
+    ]
+    blocks: list[Block] = [Gallery(pictures)] if pictures else []
+    if pictures and (undrawn := [other.name for other in subject.others[len(fits) :]]):
+        blocks.append(Text(f"Not drawn: {listed(undrawn)}."))
+    return Fold("The other models", blocks)
+
+
+def _convergence(subject: Subject) -> Fold:
     iterating = [member for member in (subject.model, *subject.others) if accuracy.history_series(member)]
     # The evidence is the point of a Bayesian network's training, so one is shown even if it did not win.
     bayesian = next((member for member in iterating if "log_evidence" in member.record.history), None)
@@ -183,12 +164,8 @@ def convergence_section(subject: Subject) -> Section:
                 )
                 for name in (series if member is bayesian else series[:1])
             ]
-    blocks: list[Block] = [Gallery(pictures)] if pictures else []
     refinement = subject.model.record.refinement
     if refinement.get("rounds") and "tolerance" in refinement:
-        rounds = pd.DataFrame(refinement["rounds"])
-        picture = Picture(
-            "refinement", accuracy.plot_refinement(refinement), "Error as points were added", rounds
-        )
-        blocks += [Heading("Refinement"), Gallery([picture])]
-    return Section("Convergence", blocks)
+        figure, rounds = accuracy.plot_refinement(refinement), pd.DataFrame(refinement["rounds"])
+        pictures.append(Picture("refinement", figure, "Error as solver points were added", rounds))
+    return Fold("Convergence of training", [Gallery(pictures)] if pictures else [])

@@ -11,6 +11,7 @@ from earthpress.models.surrogate import Surrogate
 from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
 from earthpress.reports.plots.accuracy import GIVEN, GIVEN_OUTSIDE, SplitPredictions, split_predictions
 from earthpress.reports.sensitivity.ranking import companions
+from earthpress.symbols import text_symbol
 from earthpress.training.metrics import measure
 
 #: Targets beyond these are in every table, but get no figures.
@@ -41,6 +42,11 @@ class Subject:
     def poorly_fitted(self) -> list[str]:
         """The targets whose quoted R² is below one half."""
         return list(self.model.record.poorly_fitted)
+
+    @cached_property
+    def symbols(self) -> dict[str, str]:
+        """Each input's and target's symbol as plain text, by its name."""
+        return {c.name: text_symbol(c) for part in (self.model.inputs, self.model.targets) for c in part}
 
     @cached_property
     def fits(self) -> list[SplitPredictions]:

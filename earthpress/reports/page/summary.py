@@ -1,13 +1,12 @@
-"""The opening of the report: which model, how wrong it can be, and where it is valid."""
+"""The sections on how wrong a model can be, and where it is valid."""
 
-import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from earthpress.formatting import number, r_squared, show_value
 from earthpress.models import stated_errors
-from earthpress.models.columns import Target
-from earthpress.models.forms import TanhNetwork, TreeEnsemble
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.charts.sources import source_of
 from earthpress.reports.page.blocks import (
@@ -17,39 +16,12 @@ from earthpress.reports.page.blocks import (
     Terms,
     Text,
     listed,
-    number,
-    precise,
-    r_squared,
+    symbols_of,
 )
 from earthpress.reports.page.subject import Subject
 from earthpress.reports.plots.accuracy import GIVEN
 from earthpress.reports.plots.panel import unit_of
-
-_KINDS = {
-    "linear": "A linear model",
-    "gaussian-kernel": "A Gaussian process",
-    "dense-network": "A network with two hidden layers",
-    "lstm-network": "An LSTM network",
-}
-
-
-def which_model(subject: Subject) -> Section:
-    model, record = subject.model, subject.model.record
-    entries = {"Model": f"{model.name}. {_describe(model)}."}
-    entries["Predicts"] = listed(
-        [f"{t.name} ({t.meaning})" if t.meaning else t.name for t in model.targets], 20
-    )
-    solver = f"the {record.solver} solver" if record.solver else ""
-    if solver and record.solver_version:
-        solver += f", version {record.solver_version}"
-    trainer = f"trained with earthpress {record.earthpress_version}" if record.earthpress_version else ""
-    if origin := "; ".join(filter(None, [record.source, solver, trainer])):
-        entries["Origin"] = origin
-    if record.best and record.best != model.name:
-        entries["Choice"] = f"This is not the model that was chosen; {record.best} is. {record.choice}"
-    elif record.choice:
-        entries["Choice"] = record.choice
-    return Section("Which model", [Terms(entries), *(Text(note, is_caution=True) for note in record.notes)])
+from earthpress.symbols import text_symbol, titled
 
 
 def how_wrong(subject: Subject) -> Section:
@@ -70,7 +42,9 @@ def how_wrong(subject: Subject) -> Section:
         reference = "the solver" if record.solver else "the data"
         remarks = [
             f"These errors are against {reference}; any error in {reference} itself comes on top.",
-            "The worst error is the largest seen on those rows, not a bound.",
+            "The worst error is the largest that a search of the valid range found."
+            if "searched" in record.errors
+            else "The worst error is the largest seen on those rows, not a bound.",
             *_worse_elsewhere(model),
             *stated_errors.floor_sentences(model),
         ]
@@ -84,16 +58,27 @@ def where_valid(subject: Subject) -> Section:
         {"input": c.name, "from": float(c.low), "to": float(c.high), "unit": unit_of(c), "meaning": c.meaning}
         for c in model.inputs
     )
-    shown = ranges.loc[:, (ranges != "").any()]
-    formats = dict.fromkeys(("from", "to"), precise)
-    blocks: list[Block] = [Tabulation("valid-range", ranges, "", shown, formats)]
+    shown = pd.DataFrame(
+        {
+            "input": c.name,
+            "meaning": c.meaning or c.label,
+            "valid values": c.valid_values,
+            "unit": unit_of(c),
+            "typed as": c.name if text_symbol(c) != c.name else "",
+        }
+        for c in model.inputs
+    )
+    shown = shown.loc[:, (shown != "").any()]
+    blocks: list[Block] = [Tabulation("valid-range", ranges, "", shown, {"input": symbols_of(model)})]
     limits = {}
     if model.conditions:
         limits["Only where"] = "; ".join(condition.name for condition in model.conditions)
     if model.fixed:
         declared = source_of(model).inputs
-        units = {name: parameter.unit for name, parameter in declared.items()}
-        limits["Only for"] = ", ".join(model.valid_range.fixed_values(units).values())
+        limits["Only for"] = "; ".join(
+            f"{titled(declared[name])} = {show_value(value)} {declared[name].unit}".strip()
+            for name, value in model.fixed.items()
+        )
     if model.neighbourhood is not None:
         limits["Only near the data"] = "A combination far from every training row is out of range too."
     if limits:
@@ -102,25 +87,6 @@ def where_valid(subject: Subject) -> Section:
         Text("Outside this range the errors and intervals above do not hold, and a prediction is flagged.")
     )
     return Section("Where it is valid", blocks)
-
-
-def _describe(model: Surrogate) -> str:
-    form = model.form
-    if isinstance(form, TanhNetwork):
-        text = f"A {form.size('d')}-{form.size('h')}-{form.size('k')} network with one tanh layer"
-    elif isinstance(form, TreeEnsemble):
-        text = (
-            f"A sum of {form.size('t'):,} decision trees"
-            if form.size("t") > form.size("k")
-            else "A decision tree"
-        )
-    else:
-        text = _KINDS.get(form.kind, form.kind)
-    if model.derived:
-        text += f", with the derived inputs {listed([formula.name for formula in model.derived])}"
-    if logged := [target.name for target in model.targets if target.log]:
-        text += f". It learns the logarithm of {listed(logged)}"
-    return text
 
 
 def _headline(name: str, model: Surrogate, errors: dict[str, dict[str, Any]], caption: str) -> Tabulation:
@@ -133,34 +99,49 @@ def _headline(name: str, model: Surrogate, errors: dict[str, dict[str, Any]], ca
             "RMSE": measured.get("rmse"),
             "unit": unit_of(target) or None,
             "R²": measured.get("r2"),
-            "95 % interval": _interval(target),
+            "95 % interval": _interval(model, index),
             "inside it [%]": measured.get("coverage"),
         }
-        for target in model.targets
+        for index, target in enumerate(model.targets)
         if (measured := errors.get(target.name))
     )
-    return Tabulation(name, frame, caption, frame.dropna(axis=1, how="all"), {"R²": r_squared})
+    return Tabulation(
+        name, frame, caption, frame.dropna(axis=1, how="all"), {"R²": r_squared, "target": symbols_of(model)}
+    )
 
 
 def _worse_elsewhere(model: Surrogate) -> list[str]:
     """Name each target that misses some other row by more than the headline admits."""
     errors, quoted = model.record.errors, model.record.honest_split
     sentences = []
-    for name in model.target_names if quoted else ():
+    for target in model.targets if quoted else ():
+        name = target.name
         worst = {split: errors[split].get(name, {}).get("max_rel_error") or 0 for split in errors}
         split = max((split for split in worst if split != "overall"), key=worst.__getitem__)
-        if worst[split] > 1.01 * worst[quoted or split]:
-            sentences.append(f"Among the {split} rows, {name} is off by up to {number(worst[split])} %.")
+        if worst[split] > 1.01 * (stated_errors.quoted_errors(model.record, name).get("max_rel_error") or 0):
+            sentences.append(
+                f"Among the {split} rows, {text_symbol(target)} is off by up to {number(worst[split])} %."
+            )
     return sentences
 
 
-def _interval(target: Target) -> str | None:
+def _interval(model: Surrogate, index: int) -> str | None:
+    """Write the size of a target's interval. Where that varies, it is the median over the model's rows."""
+    target = model.targets[index]
     if target.half_width is None:
         return None
-    if not target.log:
-        return f"±{number(target.half_width, 2)} {target.unit}".strip()
-    down, up = (number(100 * abs(math.expm1(min(sign * target.half_width, 700))), 2) for sign in (-1, 1))
-    return f"±{up} %" if down == up else f"-{down} % to +{up} %"
+    cases = (
+        np.array([[*model.example_case().values()]]) if model.rows is None else model.rows.sample(500).inputs
+    )
+    predicted = model.evaluate(cases)[:, index]
+    is_relative = target.log or bool(target.baseline)
+    sizes = (np.abs(end[:, index] - predicted) for end in model.interval(cases))
+    down, up = (
+        number(np.nanmedian(100 * size / abs(predicted) if is_relative else size), 2) for size in sizes
+    )
+    unit = "%" if is_relative else target.unit
+    text = f"±{up} {unit}" if down == up else f"-{down} to +{up} {unit}"
+    return text.strip() + ("" if target.width is None else " (median)")
 
 
 def _given_rows(subject: Subject) -> list[Block]:

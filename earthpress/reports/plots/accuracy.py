@@ -1,6 +1,7 @@
 """How well a surrogate fits: predicted against actual, residuals, the spread of errors and convergence."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,18 +9,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from earthpress.errors import InputError, unknown_name
-from earthpress.models.columns import SPLITS, Input, Target
+from earthpress.models.columns import SPLITS
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
 from earthpress.reports.plots.panel import COLOURS, DASHES, GREY, MARKERS, add_legend, label, panel
-from earthpress.reports.sensitivity.cases import position_of
+from earthpress.reports.sensitivity.cases import target_position
 from earthpress.reports.sensitivity.effort import affordable
 from earthpress.training.metrics import relative_errors
 
 GIVEN, GIVEN_OUTSIDE = "given", "given, out of range"
 _SERIES = (*SPLITS, GIVEN, GIVEN_OUTSIDE)
 MOST_MARKS = 1500
-_WORST_MARKS = 50
+_WORST_MARKS, _INTERVAL_MARKS = 50, 150
 HISTORY_LABELS = {
     "train_mse": "training MSE, standardised [-]",
     "effective_parameters": "effective parameters [count]",
@@ -32,6 +33,7 @@ class SplitPredictions:
     """The true and predicted values of one split, as (rows, targets) arrays."""
 
     split: str
+    inputs: np.ndarray
     actual: np.ndarray
     predicted: np.ndarray
     #: Rows in the split; more than ``len(actual)`` if the model is too slow to predict them all.
@@ -96,7 +98,7 @@ def convergence_figure(model: Surrogate, series: str = "train_mse") -> Figure:
         raise InputError(f"{model.name} has no training history to plot.")
     if series not in known:
         raise unknown_name("series", series, known)
-    figure, axes = panel("iteration [count]", HISTORY_LABELS[series], height=2.6)
+    figure, axes = panel("iteration [count]", HISTORY_LABELS[series], height=2.4)
     values = np.array(history[series], dtype=float)
     axes.plot(history["iteration"], values, color=COLOURS[0], marker="o" if len(values) < 3 else "")
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -128,13 +130,17 @@ def split_predictions(model: Surrogate, further: FurtherRows | None) -> list[Spl
     for split, inputs, targets in groups:
         if len(inputs):
             kept = np.random.default_rng(0).permutation(len(inputs))[:most]
-            fits.append(SplitPredictions(split, targets[kept], model.evaluate(inputs[kept]), len(inputs)))
+            fits.append(
+                SplitPredictions(
+                    split, inputs[kept], targets[kept], model.evaluate(inputs[kept]), len(inputs)
+                )
+            )
     return fits
 
 
 def plot_predictions(model: Surrogate, index: int, fits: list[SplitPredictions]) -> Figure:
     target = model.targets[index]
-    figure, axes = panel(label(target, "actual"), label(target, "predicted"), height=3.3)
+    figure, axes = panel(label(target, "actual"), label(target, "predicted"), height=3.0)
     for fit in fits:
         _mark(axes, fit, index, fit.actual[:, index], fit.predicted[:, index])
     values = np.concatenate([array[:, index] for fit in fits for array in (fit.actual, fit.predicted)])
@@ -148,20 +154,15 @@ def plot_predictions(model: Surrogate, index: int, fits: list[SplitPredictions])
 
 def plot_residuals(model: Surrogate, index: int, fits: list[SplitPredictions]) -> Figure:
     target = model.targets[index]
-    figure, axes = panel(label(target, "predicted"), label(target, "residual of"), height=3.3)
+    figure, axes = panel(label(target, "predicted"), label(target, "residual of"), height=3.0)
     for fit in fits:
         _mark(axes, fit, index, fit.predicted[:, index], fit.predicted[:, index] - fit.actual[:, index])
     predicted = np.concatenate([fit.predicted[:, index] for fit in fits])
     axes.axhline(0, color="black", linewidth=0.7)
     if target.half_width is not None:
         reach = 2 * np.abs(axes.get_ylim()).max()
-        along = np.nanquantile(predicted, np.linspace(0, 1, 50))
-        for width, name in ((target.half_width, "95 % interval"), (-target.half_width, None)):
-            edge = -along * np.expm1(width) if target.log else np.full(len(along), -width)
-            axes.plot(along, edge, color="black", linewidth=0.9, linestyle="--", label=name)
-        axes.set_ylim(
-            *np.clip(axes.get_ylim(), -reach, reach)
-        )  # a very wide band must not flatten the points
+        _mark_interval(axes, model, index, np.vstack([fit.inputs[:_INTERVAL_MARKS] for fit in fits]))
+        axes.set_ylim(*np.clip(axes.get_ylim(), -reach, reach))  # a wide band must not flatten the points
     if _spans_decades(predicted):
         _log_scale(axes, "x", predicted)
     figure.legend(loc="outside upper center", ncols=3, fontsize=8, frameon=False, columnspacing=0.8)
@@ -170,7 +171,7 @@ def plot_residuals(model: Surrogate, index: int, fits: list[SplitPredictions]) -
 
 def plot_error_spread(model: Surrogate, index: int, fits: list[SplitPredictions]) -> Figure:
     """Plot the share of rows whose relative error is below each value."""
-    figure, axes = panel("relative error [%]", "rows with a smaller error [%]", height=3.3)
+    figure, axes = panel("relative error [%]", "rows with a smaller error [%]", height=3.0)
     shares = np.linspace(0, 100, 201)[2:]
     drawn = [np.empty(0)]
     for fit in fits:
@@ -190,18 +191,8 @@ def plot_error_spread(model: Surrogate, index: int, fits: list[SplitPredictions]
     return figure
 
 
-def plot_distribution(column: Input | Target, values: np.ndarray) -> Figure:
-    figure, axes = panel(label(column), "rows [count]", width=2.7, height=1.9)
-    low, high = values.min(), values.max()
-    margin = 0 if high - low > 1e-9 * abs(high) else max(0.05 * abs(high), 0.5)
-    axes.stairs(*np.histogram(values, 24, (low - margin, high + margin)), fill=True, color=COLOURS[0])
-    axes.locator_params(nbins=4)
-    axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
-    return figure
-
-
 def plot_refinement(refinement: dict) -> Figure:
-    figure, axes = panel("solver calls [count]", "relative error [%]", height=2.6)
+    figure, axes = panel("solver calls [count]", "relative error [%]", height=2.4)
     solves, errors = np.array([(r["solves"], r["error"]) for r in refinement["rounds"]], dtype=float).T
     axes.plot(solves, errors, color=COLOURS[0], marker="o", label="after each round")
     axes.axhline(refinement["tolerance"], color=GREY, linestyle="--", label="tolerance")
@@ -213,7 +204,7 @@ def plot_refinement(refinement: dict) -> Figure:
 def _fits_to_plot(
     model: Surrogate, target: str | None, data: Data | None
 ) -> tuple[int, list[SplitPredictions]]:
-    index = 0 if target is None else position_of("target", target, model.target_names)
+    index = target_position(model, target)
     further = None if data is None else read_further_rows(model, data, needs_targets=True)
     if not (fits := with_target(split_predictions(model, further), index)):
         raise InputError(
@@ -247,6 +238,19 @@ def _mark(axes: Axes, fit: SplitPredictions, index: int, x: np.ndarray, y: np.nd
         rasterized=many,
         zorder=1.5 if fit.split == "test" else 1,
     )
+
+
+def _mark_interval(axes: Axes, model: Surrogate, index: int, inputs: np.ndarray) -> None:
+    """Draw the residuals at which a true value would leave its interval: a line, or a dash for each case."""
+    target, predicted = model.targets[index], model.evaluate(inputs)[:, index]
+    order = np.argsort(predicted)
+    varies = target.width is not None or bool(target.baseline and not target.log)
+    style: dict[str, Any] = (
+        {"linestyle": "", "marker": "_", "markersize": 3} if varies else {"linestyle": "--"}
+    )
+    for end, name in zip(model.interval(inputs)[::-1], ("95 % interval", None), strict=True):
+        edge = predicted - end[:, index]
+        axes.plot(predicted[order], edge[order], color="black", linewidth=0.9, label=name, **style)
 
 
 def _spans_decades(values: np.ndarray) -> bool:

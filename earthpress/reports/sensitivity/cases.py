@@ -1,5 +1,6 @@
 """The cases that sensitivity is averaged over, and evaluation that never leaves the valid range."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
 #: An average over fewer cases than this is left as a gap.
 FEWEST_CASES = 5
 _BOX_POINTS = 4096
+#: An input is taken to be discrete if the rows hold at most this many values, each three times on average.
+_MOST_LEVELS, _ROWS_A_LEVEL = 21, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,30 @@ def choose_sample(
     return Sample(inputs[order], targets[order], origin)
 
 
+def levels_of(model: Surrogate, position: int) -> np.ndarray:
+    """Return the values of a discrete input, as declared or as its rows show; none for any other."""
+    column = model.inputs[position]
+    if column.discrete_values or model.rows is None:
+        return np.array(column.discrete_values, dtype=float)
+    seen = np.unique(model.rows.inputs[:, position])
+    is_discrete = len(seen) <= min(_MOST_LEVELS, len(model.rows) / _ROWS_A_LEVEL)
+    return seen[column.allows(seen)] if is_discrete else seen[:0]
+
+
+def possible_cases(model: Surrogate) -> Callable[[np.ndarray], np.ndarray]:
+    """Return a map from the unit cube to the ranges that gives each discrete input its own values alone."""
+    levels = [levels_of(model, position) for position in range(len(model.inputs))]
+
+    def cases_at(unit: np.ndarray) -> np.ndarray:
+        cases = model.at_fractions(unit.reshape(-1, len(levels))).reshape(unit.shape)
+        for position, values in enumerate(levels):
+            if len(values):
+                cases[..., position] = values[(unit[..., position] * len(values)).astype(int)]
+        return cases
+
+    return cases_at
+
+
 def evaluate_in_range(model: Surrogate, inputs: np.ndarray) -> np.ndarray:
     """Return (n, targets) predictions, with a row of NaN for each case that is out of range."""
     outputs = np.full((len(inputs), len(model.targets)), np.nan)
@@ -65,6 +92,11 @@ def evaluate_in_range(model: Surrogate, inputs: np.ndarray) -> np.ndarray:
     outputs[inside] = model.evaluate(inputs[inside])
     outputs[~np.isfinite(outputs).all(axis=1)] = np.nan
     return outputs
+
+
+def target_position(model: Surrogate, target: str | None) -> int:
+    """Return where a target stands, or 0 for the first if none is named."""
+    return 0 if target is None else position_of("target", target, model.target_names)
 
 
 def position_of(kind: str, name: str, names: list[str]) -> int:

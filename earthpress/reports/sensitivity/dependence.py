@@ -5,17 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
 
 from earthpress.errors import InputError
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import require_count
 from earthpress.reports.further_rows import Data
+from earthpress.reports.sensitivity.accumulation import balanced_mean
 from earthpress.reports.sensitivity.cases import (
     FEWEST_CASES,
     Sample,
     choose_sample,
     evaluate_in_range,
+    levels_of,
     position_of,
 )
 
@@ -63,7 +64,7 @@ def partial_dependence(
     """Return the mean prediction as one input, or a pair, crosses its range and the rest keep their values.
 
     The cases are up to ``rows`` of ``data``, or else of the model's own rows. Predictions out of range are
-    never used: see ``balanced_mean``.
+    never used. Where cases leave the range, the mean follows the local changes of those that remain.
 
     Parameters
     ----------
@@ -106,46 +107,17 @@ def trace(model: Surrogate, inputs: str | Sequence[str], sample: Sample, points:
     curves = evaluate_in_range(model, cases.reshape(-1, len(model.inputs))).reshape(
         len(sample), len(grid), -1
     )
-    return Dependence(model, positions, axes, curves, balanced_mean(curves))
-
-
-def balanced_mean(curves: np.ndarray) -> np.ndarray:
-    """Return the mean of (cases, points, targets) curves that may have gaps.
-
-    A plain mean would jump as cases enter and leave, and so credit this input with the effects of others.
-    Instead, value = level of the case + effect of the point is fitted by least squares, and the mean level
-    is added to the effects. Without gaps that is exactly the plain mean.
-    """
-    mean = np.full(curves.shape[1:], np.nan)
-    known = np.isfinite(curves[..., 0])
-    known &= known.sum(axis=0) >= FEWEST_CASES
-    if not known.any():
-        return mean
-    # Two points can be compared only through cases that reach both, so keep the largest linked set.
-    links = known.astype(float)
-    groups = connected_components(links.T @ links, directed=False)[1]
-    points = groups == np.bincount(groups, links.sum(axis=0)).argmax()
-    cases = known[:, points].any(axis=1)
-    links, values = links[cases][:, points], np.nan_to_num(curves[cases][:, points])
-    weights = links / links.sum(axis=1, keepdims=True)
-    case_means = np.einsum("cp,cpt->ct", weights, values)
-    normal = np.diag(links.sum(axis=0)) - links.T @ weights
-    # Adding a constant to the matrix fixes the one free direction, by making the effects sum to zero.
-    effects = np.linalg.solve(normal + 1, values.sum(axis=0) - links.T @ case_means)
-    mean[points] = effects + (case_means - weights @ effects).mean(axis=0)
-    return mean
+    return Dependence(model, positions, axes, curves, balanced_mean(curves, tuple(map(len, axes))))
 
 
 def _axis(model: Surrogate, position: int, points: int) -> np.ndarray:
     """Return an even grid, or the input's own levels if it has few: the data says nothing between them."""
-    if model.inputs[position].choices:
-        return np.array([0.0, 1.0])
-    if model.rows is not None:
-        seen = model.rows.of("train").inputs[:, position]
-        levels = np.unique(seen)
-        if 0 < len(levels) <= min(points, len(seen) / 3):
-            return levels
-    return np.unique(np.linspace(model.inputs[position].low, model.inputs[position].high, points))
+    column, levels = model.inputs[position], levels_of(model, position)
+    if column.choices or 0 < len(levels) <= points:
+        return levels
+    if len(levels):
+        return levels[np.linspace(0, len(levels) - 1, points).round().astype(int)]
+    return np.unique(np.linspace(column.low, column.high, points))
 
 
 def _grid(axes: tuple[np.ndarray, ...]) -> np.ndarray:

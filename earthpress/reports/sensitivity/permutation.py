@@ -12,6 +12,7 @@ from earthpress.reports.sensitivity.cases import (
     choose_sample,
     evaluate_in_range,
 )
+from earthpress.reports.sensitivity.ties import group_name, inputs_and_groups, tied_groups
 from earthpress.reports.sensitivity.weights import by_target_and_input
 
 
@@ -39,30 +40,49 @@ def permutation_importance(
     Returns
     -------
     frame
-        ``target``, ``input``, ``importance``, its ``standard_error``, and ``in_range``, the percentage of
-        shuffled rows that could be used. Where almost none could, ``importance`` is empty.
+        ``target``, ``input``, ``importance``, its ``standard_error``, ``in_range`` (the percentage of
+        shuffled rows that could be used) and ``above_zero`` (whether it exceeds two standard errors).
+        Inputs that cannot move apart are shuffled together: each has an empty ``importance``, the group's
+        name in ``group``, and the group's result in ``group_importance``.
     """
     require_count("rows", rows, FEWEST_CASES)
     require_count("repeats", repeats, 1)
-    return shuffle_inputs(model, choose_sample(model, data, seed, unseen=True).first(rows), repeats, seed)
+    groups = tied_groups(model, choose_sample(model, data, seed))
+    sample = choose_sample(model, data, seed, unseen=True).first(rows)
+    table = shuffle_inputs(model, sample, groups, repeats, seed)
+    count = len(model.inputs)
+    alone = table[table.groupby("target", sort=False).cumcount() < count].reset_index(drop=True)
+    together = table.set_index(["target", "input"])["importance"]
+    names = {
+        model.input_names[k]: group_name(model, group) for group in groups for k in np.flatnonzero(group)
+    }
+    alone["group"] = [names.get(name, "") for name in alone["input"]]
+    alone["group_importance"] = [
+        together.get(key, np.nan) for key in zip(alone["target"], alone["group"], strict=True)
+    ]
+    return alone
 
 
-def shuffle_inputs(model: Surrogate, sample: Sample, repeats: int, seed: int) -> pd.DataFrame:
+def shuffle_inputs(
+    model: Surrogate, sample: Sample, groups: list[np.ndarray], repeats: int, seed: int
+) -> pd.DataFrame:
+    """Return a row for each input, empty for one in a group, and then a row for each group."""
     generator = np.random.default_rng(seed)
     predicted = model.evaluate(sample.inputs)
     actual = np.where(np.isnan(sample.targets), predicted, sample.targets)
     variance = np.where(np.ptp(actual, axis=0) > 0, actual.var(axis=0), np.inf)
     variance_influence = (np.square(actual - actual.mean(axis=0)) / variance - 1) / len(sample)
-    importance, error = np.full((2, len(model.targets), len(model.inputs)), np.nan)
-    in_range = np.empty(len(model.inputs))
-    for position, column in enumerate(sample.inputs.T):
-        shuffled = np.tile(sample.inputs, (repeats, 1))
+    names, masks = inputs_and_groups(model, groups)
+    importance, error = np.full((2, len(model.targets), len(masks)), np.nan)
+    in_range = np.empty(len(masks))
+    for position, moved in enumerate(masks):
         donors = np.array([generator.permutation(len(sample)) for _ in range(repeats)])
-        shuffled[:, position] = column[donors].ravel()
+        shuffled = np.where(moved, sample.inputs[donors], sample.inputs).reshape(-1, len(moved))
         outputs = evaluate_in_range(model, shuffled).reshape(repeats, *actual.shape)
         used = np.isfinite(outputs[..., :1])
         in_range[position] = 100 * used.mean()
-        if used.any(axis=0).sum() >= FEWEST_CASES:
+        is_tied = position < len(moved) and any(group[position] for group in groups)
+        if not is_tied and used.any(axis=0).sum() >= FEWEST_CASES:
             rise = (np.square(outputs - actual) - np.square(predicted - actual)) / variance
             importance[:, position] = np.nanmean(rise, axis=(0, 1))
             # Influence-function standard error. A row counts as receiver, as donor and in the variance.
@@ -71,4 +91,4 @@ def shuffle_inputs(model: Surrogate, sample: Sample, repeats: int, seed: int) ->
             np.add.at(influence, donors, excess)
             error[:, position] = np.linalg.norm(influence, axis=0)
     columns = {"importance": importance, "standard_error": error, "in_range": in_range}
-    return by_target_and_input(model, model.input_names, columns)
+    return by_target_and_input(model, names, columns | {"above_zero": importance > 2 * error})

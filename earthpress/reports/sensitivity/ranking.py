@@ -13,7 +13,8 @@ from earthpress.reports.further_rows import Data, FurtherRows
 from earthpress.reports.sensitivity.cases import Sample, choose_sample
 from earthpress.reports.sensitivity.effort import affordable
 from earthpress.reports.sensitivity.permutation import shuffle_inputs
-from earthpress.reports.sensitivity.sobol import sobol_indices
+from earthpress.reports.sensitivity.sobol import share_variance
+from earthpress.reports.sensitivity.ties import tied_groups
 from earthpress.reports.sensitivity.weights import garson, olden, shares, tree_importance
 
 MEASURES = {
@@ -25,7 +26,12 @@ MEASURES = {
     "effects cancel.",
     "Gain": "The training error removed by the trees' splits on the input.",
     "F-score": "How often the trees split on the input. It favours inputs with many distinct values.",
+    "Mean gain": "The error removed by an average split on the input. It favours inputs with few values.",
 }
+#: The measures that evaluate the model. The others only read its weights or splits.
+DIRECT_MEASURES = ("Permutation", "Sobol total")
+#: Wider networks hold large weights that cancel, so Garson's and Olden's sums say nothing about them.
+WIDEST_READABLE_NETWORK = 10
 _REPEATS = 5
 
 
@@ -35,6 +41,8 @@ class Importance:
 
     model: Surrogate
     shuffled: Sample
+    #: Masks of the inputs that can only be measured together. Both tables have a row for each group.
+    groups: list[np.ndarray]
     permutation: pd.DataFrame
     sobol: pd.DataFrame | None
     #: Why there are no Sobol indices, if there are none.
@@ -51,18 +59,29 @@ class Importance:
                 share = shares(np.maximum(rows[column].to_numpy(), 0))
                 labels = {"target": target, "method": method, "model": owner.name}
                 part = pd.DataFrame(labels | {"input": rows["input"].to_numpy(), "share": share})
-                parts.append(part.assign(rank=part["share"].rank(method="min", ascending=False)))
+                part["rank"] = part["share"].rank(method="min", ascending=False)
+                part["above_zero"] = rows["above_zero"].to_numpy() if "above_zero" in rows else share > 0
+                parts.append(part)
         return pd.concat(parts, ignore_index=True).astype({"rank": "Int64"})
 
     def leading_inputs(self, target: str) -> list[str]:
         """Return the raw inputs, the most important first."""
-        rows = self.permutation[self.permutation["target"] == target]
-        return rows.sort_values("importance", ascending=False, kind="stable")["input"].tolist()
+        measured = self.permutation.loc[self.permutation["target"] == target, "importance"].to_numpy()
+        values = measured[: len(self.model.inputs)].copy()
+        for group, together in zip(self.groups, measured[len(values) :], strict=True):
+            values[group] = together
+        return [self.model.input_names[position] for position in np.argsort(-values, kind="stable")]
+
+    @property
+    def tied_inputs(self) -> list[str]:
+        return [self.model.input_names[k] for group in self.groups for k in np.flatnonzero(group)]
 
     def _results(self) -> Iterator[tuple[str, Surrogate, pd.DataFrame, str]]:
         yield "Permutation", self.model, self.permutation, "importance"
         if self.sobol is not None:
-            yield "Sobol total", self.model, self.sobol, "total"
+            totals = self.sobol.rename(columns={"total_above_zero": "above_zero"})
+            totals.loc[totals["input"].isin(self.tied_inputs), ["total", "above_zero"]] = np.nan, False
+            yield "Sobol total", self.model, totals, "total"
         if self.network is not None:
             yield "Garson", self.network, garson(self.network), "share"
             yield "Olden", self.network, olden(self.network), "share"
@@ -70,15 +89,17 @@ class Importance:
             splits = tree_importance(self.trees)
             yield "Gain", self.trees, splits, "gain"
             yield "F-score", self.trees, splits, "f_score"
+            yield "Mean gain", self.trees, splits, "mean_gain"
 
 
 def rankings(
     model: Surrogate, data: Data | None = None, others: Sequence[Surrogate] = (), *, seed: int = 0
 ) -> pd.DataFrame:
-    """Return ``target``, ``method``, ``model``, ``input``, ``share`` and ``rank`` for each method.
+    """Return ``target``, ``method``, ``model``, ``input``, ``share``, ``rank`` and ``above_zero``, by method.
 
-    A method's shares sum to 100 % for each target. Weight-based methods read ``model`` if it is of the right
-    kind, and otherwise the first such model among ``others``.
+    A method's shares sum to 100 % for each target. Inputs that cannot move apart get one row together, such
+    as ``slope + movement``, and no share of their own. Weights are read from ``model`` if it is a network of
+    at most 10 neurons, and otherwise from the first such among ``others``; splits likewise from trees.
 
     Parameters
     ----------
@@ -106,17 +127,24 @@ def measure_importance(
     sample = choose_sample(model, data, seed, unseen=True).first(
         affordable(model, _REPEATS * count, 60, 2000)
     )
+    groups = tied_groups(model, choose_sample(model, data, seed))
     try:
         samples = affordable(model, 3 * count + 2, 256, 8192 if count <= 12 else 2048)
-        sobol, no_sobol = sobol_indices(model, samples=samples, seed=seed), ""
+        sobol, no_sobol = share_variance(model, groups, samples, seed), ""
     except InputError as error:
         sobol, no_sobol = None, str(error)
-    network, trees = (
-        next((member for member in family if isinstance(member.form, kind)), None)
-        for kind in (TanhNetwork, TreeEnsemble)
-    )
-    permutation = shuffle_inputs(model, sample, _REPEATS, seed)
-    return Importance(model, sample, permutation, sobol, no_sobol, network, trees)
+    networks = [member for member in family if isinstance(member.form, TanhNetwork)]
+    network = next((net for net in networks if net.form.size("h") <= WIDEST_READABLE_NETWORK), None)
+    trees = next((member for member in family if isinstance(member.form, TreeEnsemble)), None)
+    permutation = shuffle_inputs(model, sample, groups, _REPEATS, seed)
+    return Importance(model, sample, groups, permutation, sobol, no_sobol, network, trees)
+
+
+def share_text(share: float, above_zero: bool) -> str:
+    """Write a share of ``rankings`` for a table."""
+    if np.isnan(share):
+        return "not measurable"
+    return f"{share:.1f}" if above_zero else "≈ 0"
 
 
 def companions(model: Surrogate, others: Sequence[Surrogate]) -> list[Surrogate]:

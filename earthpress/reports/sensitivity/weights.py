@@ -58,10 +58,11 @@ def olden(model: Surrogate) -> pd.DataFrame:
 
 
 def tree_importance(model: Surrogate) -> pd.DataFrame:
-    """Return ``target``, ``input``, ``gain`` and ``f_score`` for XGBoost, a forest or a tree.
+    """Return ``target``, ``input``, ``gain``, ``f_score`` and ``mean_gain`` for XGBoost, a forest or a tree.
 
     ``gain`` is the input's share, in %, of the training error that all splits removed (XGBoost's
-    ``total_gain``). ``f_score`` counts the splits on it (XGBoost's ``weight``).
+    ``total_gain``). ``f_score`` counts the splits on it (XGBoost's ``weight``). ``mean_gain`` is its share,
+    in %, of the gains per split (XGBoost's ``gain``, and the usual ``feature_importances_``).
 
     Parameters
     ----------
@@ -83,7 +84,9 @@ def tree_importance(model: Surrogate) -> pd.DataFrame:
         nodes, outputs = nodes[splits], outputs[splits]
         np.add.at(counts, (outputs, trees.feature[nodes]), 1)
         nodes, outputs = np.concatenate([trees.left[nodes], trees.right[nodes]]), np.tile(outputs, 2)
-    return by_target_and_input(model, model.feature_names, {"gain": shares(trees.gain), "f_score": counts})
+    columns = {"gain": shares(trees.gain), "f_score": counts}
+    columns["mean_gain"] = shares(trees.mean_gain)
+    return by_target_and_input(model, model.feature_names, columns)
 
 
 def shares(values: np.ndarray) -> np.ndarray:
