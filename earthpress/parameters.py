@@ -1,6 +1,7 @@
 """Declarations of inputs and outputs, and the reading of values against them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -224,7 +225,7 @@ def _read_number(cell: Any) -> float:
     if isinstance(cell, bool | np.bool_ | complex) or (isinstance(cell, str) and "_" in cell):
         return math.nan  # float() would take True for 1 and "1_0" for 10
     try:
-        return float(cell.replace("−", "-") if isinstance(cell, str) else cell)
+        return float(cell.replace("−", "-").strip().rstrip("°º") if isinstance(cell, str) else cell)
     except (TypeError, ValueError, OverflowError):
         return math.nan
 
@@ -234,6 +235,9 @@ def describe_cell(name: str, cell: Any, wanted: str = "a finite number") -> str:
     cell = cell.item() if isinstance(cell, np.generic) else cell
     if cell is None or str(cell).strip() in ("", "<NA>") or (isinstance(cell, float) and math.isnan(cell)):
         return f"{name} is empty; give {wanted}."
+    if isinstance(cell, str) and re.fullmatch(r"\s*[-+−]?\d+,\d+\s*", cell):
+        point = cell.strip().replace(",", ".")
+        return f"{name} = {cell!r} is not valid; if the comma is a decimal mark, write {point} with a point."
     return f"{name} = {cell!r} is not valid; give {wanted}."
 
 

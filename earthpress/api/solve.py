@@ -7,6 +7,7 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from earthpress.errors import EarthpressWarning
+from earthpress.files import PathLike
 from earthpress.generators import Solver, get_solver
 from earthpress.status import OK, STATUS
 
@@ -14,13 +15,13 @@ if TYPE_CHECKING:
     from earthpress.datasets.tables.reading import TableSource
 
 
-def solve(solver: str | Solver, table: TableSource | None = None, /, **inputs: Any) -> Any:
+def solve(solver: PathLike | Solver, table: TableSource | None = None, /, **inputs: Any) -> Any:
     """Solve one case, or each row of a table.
 
     Parameters
     ----------
-    solver : str or Solver
-        A built-in solver's name, such as ``"coulomb"``, or a solver.
+    solver : str, path or Solver
+        A built-in solver's name, such as ``"coulomb"``; the path of a wall file; or a solver.
     table : DataFrame, Table or path, optional
         One case in each row, with columns named after the solver's inputs.
     **inputs : float, str or bool
@@ -52,7 +53,7 @@ def solve(solver: str | Solver, table: TableSource | None = None, /, **inputs: A
     >>> solve("rankine", pd.DataFrame({"phi": [30, 40]}), state="passive")["K"].round(2).tolist()
     [3.0, 4.6]
     """
-    solver = get_solver(solver) if isinstance(solver, str) else solver
+    solver = solver if isinstance(solver, Solver) else get_solver(solver)
     if table is None:
         solution = solver.solve(**inputs)
         for warning in solution.warnings:

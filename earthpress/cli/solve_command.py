@@ -21,7 +21,9 @@ from earthpress.status import OK
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s SOLVER [name=value ...] [options]"
     parser.epilog = "'earthpress solve SOLVER --help' shows a solver's inputs, units, defaults and ranges."
-    parser.add_argument("solver", nargs="?", metavar="SOLVER", help=", ".join(solver_names()))
+    parser.add_argument(
+        "solver", nargs="?", metavar="SOLVER", help=f"{', '.join(solver_names())}, or a wall file NAME.toml"
+    )
     parser.add_argument(
         "values", nargs="*", metavar="name=value", help="the inputs; with --input, those that all rows share"
     )
@@ -29,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one case as JSON, at full precision")
     parser.add_argument("--plot", metavar="FILE", help="draw one case to a .png, .svg or .pdf file")
     parser.add_argument("--view", metavar="NAME", help="what to draw; default: wall")
+    parser.add_argument("--profile", metavar="FILE", help="save one case's pressure against depth as a table")
     parser.add_argument("--input", metavar="TABLE", help="solve each row of a table; - is standard input")
     parser.add_argument("--out", metavar="FILE", help="write the solved table here instead of printing CSV")
     parser.add_argument("--jobs", type=int, metavar="N", help="processes for a table; default: every core")
@@ -44,7 +47,7 @@ def execute(arguments: argparse.Namespace) -> None:
         return
     solver = get_solver(arguments.solver)
     if arguments.help:
-        print(describe_solver(solver))
+        print(describe_solver(solver, arguments.solver))
         return
     _check_options(arguments)
     values = read_assignments(arguments.values)
@@ -59,7 +62,7 @@ def _check_options(arguments: argparse.Namespace) -> None:
     given = [name for name, value in vars(arguments).items() if value != arguments.parser.get_default(name)]
     for name in given:
         option = f"--{name.replace('_', '-')}"
-        if name in ("json", "plot", "view"):
+        if name in ("json", "plot", "view", "profile"):
             if arguments.input is not None:
                 raise InputError(
                     f"{option} is for one case; leave it out, or give name=value without --input."
@@ -78,15 +81,34 @@ def _solve_case(solver: Solver, values: dict[str, str], arguments: argparse.Name
 
         drawing.check_view(solver.name, view)
         style.check_figure_path(arguments.plot)
+    if arguments.profile is not None:
+        from earthpress.datasets.tables.writing import check_destination
+
+        check_destination(arguments.profile)
     solution = solver.solve(**values)
     print(_as_json(solver, solution) if arguments.json else describe_solution(solver, solution), flush=True)
     for warning in solution.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     if arguments.plot is not None:
         print(f"Wrote {style.save_figure(drawing.draw(solution, view), arguments.plot)}", file=sys.stderr)
+    if arguments.profile is not None:
+        _write_profile(solution, arguments.profile)
+
+
+def _write_profile(solution: Solution, path: str) -> None:
+    import pandas as pd
+
+    from earthpress.datasets import write_table
+
+    columns = solution.solved_by.profile(solution)
+    frame = pd.DataFrame({column.name: values for column, values in columns})
+    write_table(frame, path, {column.name: column.unit for column, _ in columns})
+    depth, pressure = (f"{column.meaning} [{column.unit}]" for column, _ in columns[:2])
+    print(f"Wrote {path}: {pressure} against {depth}", file=sys.stderr)
 
 
 def _as_json(solver: Solver, solution: Solution) -> str:
+    solver = solution.solved_by
     units = {name: solver.parameters[name].unit for name in solution.inputs}
     record = {
         "solver": solver.name,

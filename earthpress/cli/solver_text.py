@@ -16,7 +16,7 @@ def describe_solution(solver: Solver, solution: Solution) -> str:
     return f"{solver.name}: {solver.summary}\n\n{align(rows)}"
 
 
-def describe_solver(solver: Solver) -> str:
+def describe_solver(solver: Solver, argument: str) -> str:
     """Return a solver's inputs with their defaults and ranges, its outputs, and a command to try."""
     from earthpress.reports.drawings.views import views
 
@@ -27,14 +27,14 @@ def describe_solver(solver: Solver) -> str:
     conversions = [f"  {name} = {formula}" for name, formula in solver.conversions.items()]
     example = " ".join(f"{name}={show_value(value, 10)}" for name, value in solver.example.items())
     paragraphs = [
-        f"usage: earthpress solve {solver.name} name=value ... [--json] [--plot FILE [--view NAME]]\n"
-        f"       earthpress solve {solver.name} --input TABLE [name=value ...] [--out FILE]",
+        f"usage: earthpress solve {argument} name=value ... [--json] [--plot FILE [--view NAME]]\n"
+        f"       earthpress solve {argument} --input TABLE [name=value ...] [--out FILE]",
         f"{solver.summary}.",
         align(input_rows(solver)),
         "\n".join(["A stand-in replaces an input:", *conversions]) if conversions else "",
         align(outputs),
         f"Views: {', '.join(views(solver.name))}. 'earthpress solve --help' lists every option.",
-        f"Example: earthpress solve {solver.name} {example}",
+        f"Example: earthpress solve {argument} {example}",
     ]
     return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
 

@@ -1,7 +1,7 @@
 """Fitting a study to its solver: checking names against a built-in one, or declaring a user's own."""
 
 import re
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from earthpress import expressions
@@ -11,27 +11,31 @@ from earthpress.errors import InputError, unknown_name
 from earthpress.generators import Solver, get_solver
 from earthpress.generators.own.command import CommandSolver
 from earthpress.generators.own.function import FunctionSolver
+from earthpress.generators.wall_file.solver import WallFile
 from earthpress.parameters import Output, Parameter
 from earthpress.studies.schema import StudySchema
 
 _REFERENCE = re.compile(r"(.+\.py|\w+(\.\w+)*):\w+(\.\w+)*")
 
 
-def make_solver(study: StudySchema) -> Solver:
-    """Return the built-in solver that the study names, or the user's own."""
+def make_solver(study: StudySchema, wall: str | None = None) -> Solver:
+    """Return the study's solver: a built-in one, the user's own, or that of the text of its wall file."""
     if study.runs_code:
         return _own_solver(study)
-    return get_solver(str(study.solver)).configured(dict.fromkeys(_given(study)) | study.fixed)
+    name = str(study.solver)
+    solver = get_solver(name) if wall is None else WallFile(wall, PureWindowsPath(name).name)
+    listed = {name: axis.values for name, axis in study.axes.items() if isinstance(axis, Choice)}
+    return solver.configured(dict.fromkeys(_given(study)) | listed | study.fixed)
 
 
-def check_built_in(study: StudySchema) -> None:
-    """Raise ``InputError`` unless the study's names and fixed values suit its built-in solver."""
+def check_built_in(study: StudySchema, wall: str | None) -> None:
+    """Raise ``InputError`` unless the study's names and fixed values suit its built-in solver or wall."""
     for key in ("outputs", "solver_version", "folder", "time_limit"):
         if getattr(study, key) != type(study).model_fields[key].default:
             raise InputError(f"{key} is for your own solvers; remove it from a study of {study.solver}.")
     if str(study.solver).endswith(".py"):
         raise InputError(f'Name the function too: solver = "{study.solver}:function".')
-    solver = make_solver(study)
+    solver = make_solver(study, wall)
     parameters, spare, axes = solver.parameters, _read_by_formulas(study), study.axes
     solver.check_names([name for name in _given(study) if name in parameters or name not in spare])
     check_fixed(solver, {name: value for name, value in study.fixed.items() if name in parameters})

@@ -17,20 +17,32 @@ from earthpress.datasets.tables.parsing.encodings import detect_encoding
 from earthpress.errors import InputError, unknown_name
 from earthpress.files import PathLike
 from earthpress.generators import Solver
+from earthpress.generators.registry import is_wall_file
+from earthpress.generators.wall_file.solver import read_wall_file
 from earthpress.mistakes import explain
 from earthpress.studies import solvers
 from earthpress.studies.predictors import BUNDLED
 from earthpress.studies.schema import StudySchema
 
 MAX_STUDY_BYTES = 1024**2
+#: How the wall files of bundled studies end.
+_WALL_SUFFIX = ".wall.toml"
 
 
 class Study(StudySchema):
     """A study file, checked. Making one never runs a user's code; ``make_solver`` does."""
 
+    #: The text of the wall file that ``solver`` names. It is kept, so that a model's record is complete.
+    wall: str | None = None
+
+    @property
+    def runs_code(self) -> bool:
+        """Whether the solver is a user's own function or program."""
+        return super().runs_code and not is_wall_file(self.solver)
+
     def make_solver(self) -> Solver:
         """Return the solver. For a user's own function this imports it, in a separate process."""
-        return solvers.make_solver(self)
+        return solvers.make_solver(self, self.wall)
 
     def column_units(self) -> dict[str, str]:
         """Return the unit of each input and output that has one."""
@@ -39,13 +51,23 @@ class Study(StudySchema):
         declared = solvers.declared_units(self.make_solver())
         return {name: unit for name, unit in declared.items() if unit} | self.units
 
+    @model_validator(mode="before")
+    @classmethod
+    def _read_wall(cls, given: Any) -> Any:
+        return _with_wall(given, Path()) if isinstance(given, dict) else given
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.solver is None) == (self.command is None):
             raise InputError('Give either solver = "NAME" or a [command] section, and not both.')
         self._check_design()
         self._check_columns()
-        (solvers.check_own if self.runs_code else solvers.check_built_in)(self)
+        if self.wall is not None and not is_wall_file(self.solver):
+            raise InputError('wall is not a key of a study. Name a wall file as solver = "NAME.toml".')
+        if self.runs_code:
+            solvers.check_own(self)
+        else:
+            solvers.check_built_in(self, self.wall)
         return self
 
     def _check_design(self) -> None:
@@ -98,7 +120,22 @@ class Study(StudySchema):
 
 def bundled_study_names() -> list[str]:
     """Return the names of the studies that come with earthpress."""
-    return sorted(path.stem for path in BUNDLED.glob("*.toml"))
+    return sorted(path.stem for path in BUNDLED.glob("*.toml") if not path.name.endswith(_WALL_SUFFIX))
+
+
+def _with_wall(data: dict[str, Any], folder: Path | None) -> dict[str, Any]:
+    """Add the text of the wall file that a study names: the one in ``folder``, or else a bundled one."""
+    name = data.get("solver")
+    if not isinstance(name, str) or not is_wall_file(name) or data.get("wall") is not None:
+        return data
+    bundled = {path.name: path for path in BUNDLED.glob(f"*{_WALL_SUFFIX}")}
+    if folder is not None and (name not in bundled or (folder / name).is_file()):
+        return data | {"wall": read_wall_file(folder / name)}
+    if name not in bundled:
+        raise InputError(
+            f"This study reads the file {name}, which is not allowed here; use 'earthpress run'."
+        )
+    return data | {"wall": read_wall_file(bundled[name])}
 
 
 def load_study(source: Study | PathLike) -> Study:
@@ -140,8 +177,9 @@ def parse_study(
 ) -> Study:
     """Return the study in TOML text, or raise ``InputError``.
 
-    With ``allow_own_solver=False`` nothing in the text can ever run code or read a file. An own solver's
-    files are looked for in ``folder``, by default the current one. Messages call the text ``source``.
+    With ``allow_own_solver=False`` nothing in the text can ever run code or read a file. A wall file and
+    an own solver's files are looked for in ``folder``, by default the current one.
+    Messages call the text ``source``.
     """
     if len(text) > MAX_STUDY_BYTES:
         raise InputError(f"In {source}: a study is at most 1 MiB of text.")
@@ -154,7 +192,11 @@ def parse_study(
         ) from None
     if isinstance(data.get("solver"), dict) and "command" not in data:
         data["command"] = data.pop("solver")
-    if "command" in data or ":" in str(data.get("solver")):
+    if "layers" in data and "targets" not in data:
+        raise InputError(f'In {source}: this is a wall file. Name it in a study, as solver = "{name}.toml".')
+    if is_wall_file(data.get("solver")):
+        data = _with_wall(data, Path(folder or ".") if allow_own_solver else None)
+    elif "command" in data or ":" in str(data.get("solver")):
         if not allow_own_solver:
             raise InputError(
                 "This study names its own function or program, which would run code. "

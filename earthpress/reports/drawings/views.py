@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from earthpress.errors import unknown_name
 from earthpress.generators import Solution
+from earthpress.generators.registry import is_wall_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,7 +20,7 @@ _EXTRA_VIEWS = {
 
 
 def views(solver_name: str) -> list[str]:
-    """Return the names of the views of a built-in solver's solutions, the default first."""
+    """Return the names of the views of a solver's solutions, the default first."""
     return list(_views_of(solver_name))
 
 
@@ -56,4 +57,4 @@ def draw(solution: Solution, view: str = "wall") -> "Figure":
 
 
 def _views_of(solver_name: str) -> dict[str, tuple[str, str]]:
-    return _COMMON_VIEWS | _EXTRA_VIEWS.get(solver_name, {})
+    return _COMMON_VIEWS | (_LIMIT_VIEWS if is_wall_file(solver_name) else _EXTRA_VIEWS.get(solver_name, {}))
