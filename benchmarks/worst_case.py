@@ -37,7 +37,7 @@ def worst_case(
     # On the lattice of the smallest step, so that climbs which meet share their solves.
     sobol = np.round(qmc.Sobol(len(ranges), rng=0).random(samples) / _STEPS[-1]) * _STEPS[-1]
     points = {*itertools.product((0.0, 1.0), repeat=len(ranges)), *map(tuple, sobol.tolist())}
-    for point in sorted(sorted(points), key=value)[-starts:]:
+    for point in sorted(sorted(points), key=value, reverse=True)[:starts]:
         for step in _STEPS:
             while value(best := max(_neighbours(point, step), key=value)) > value(point):
                 point = best

@@ -7,6 +7,7 @@ from types import MappingProxyType
 import numpy as np
 
 from earthpress.generators import common_inputs as common
+from earthpress.generators import method_errors
 from earthpress.generators.cases import Cases
 from earthpress.generators.forces import SIZE, CoefficientSolver
 from earthpress.generators.solution import Sketch, Solution
@@ -22,9 +23,9 @@ from earthpress.generators.wall_problem import (
 
 #: A slip plane parallel to the ground never reaches it; draw this many wall lengths of it.
 _LONGEST_DRAWN = 8.0
-#: The turn of the principal stresses from ground to wall [deg] within which the passive error is mostly
-#: below about 10 %, judged against the stress field on one side and limit analysis on the other.
-_SAFE_TURN = (-25.0, 60.0)
+#: The turn of the principal stresses from ground to wall [rad], times tan φ, up to which the slip surface is
+#: nearly plane. The error is then within ``method_errors.COULOMB_UNWARNED``.
+_NEARLY_PLANE = 0.155
 
 
 class Rankine(CoefficientSolver):
@@ -130,18 +131,13 @@ def _wedge_factor(problem: WallProblem) -> np.ndarray:
 def _warn_where_unsafe(cases: Cases, problem: WallProblem) -> None:
     passive = cases["state"] == "passive"
     rough = passive & (cases["delta"] > cases["phi"] / 3 + ROUND_OFF)
-    cases.warn(
-        rough,
-        "Coulomb's passive value is unsafe (too high) for delta > phi/3, because the real failure surface "
-        "is curved. Use stress-field instead.",
-    )
     # Slopes, leaning walls and negative friction bend the surface as much as a rough wall does.
-    turn = np.degrees(problem.mismatch)
-    cases.warn(
-        passive & ~rough & (cases["phi"] > 0) & ((turn < _SAFE_TURN[0]) | (turn > _SAFE_TURN[1])),
-        "A plane wedge fits this case poorly, so Coulomb's value can be unsafe by 10 % or more. "
-        "Use stress-field instead.",
-    )
+    curved = np.abs(problem.mismatch * np.tan(problem.friction)) > _NEARLY_PLANE
+    # The usual active wall stays within that error however rough it is.
+    usual = (problem.mismatch <= 0) & (cases["delta"] >= 0) & (problem.slope >= 0) & (problem.wall >= 0)
+    cases.warn(rough, method_errors.COULOMB_ROUGH.text)
+    cases.warn(passive & ~rough & curved, method_errors.COULOMB_PASSIVE.text)
+    cases.warn(~passive & ~usual & curved, method_errors.COULOMB_ACTIVE.text)
 
 
 def _slip_plane(problem: WallProblem) -> np.ndarray:

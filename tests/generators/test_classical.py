@@ -67,9 +67,11 @@ def test_passive_value_is_right_where_the_textbook_form_is_zero_over_zero():
     [
         ({"state": "passive", "delta": 10}, None),
         ({"state": "active", "delta": 30}, None),
+        ({"state": "active", "delta": -30}, "fits poorly"),
+        ({"state": "active", "delta": 30, "beta": -30, "wall_angle": -20}, "fits poorly"),
         ({"state": "passive", "delta": 10.1}, "phi/3"),
-        ({"state": "passive", "beta": 30}, "fits this case poorly"),
-        ({"state": "passive", "beta": -25, "delta": -20}, "fits this case poorly"),
+        ({"state": "passive", "beta": 30}, "fits poorly"),
+        ({"state": "passive", "beta": -25, "delta": -20}, "fits poorly"),
     ],
 )
 def test_coulomb_warns_where_it_is_unsafe_and_names_the_remedy(case, warned):
@@ -78,7 +80,7 @@ def test_coulomb_warns_where_it_is_unsafe_and_names_the_remedy(case, warned):
     assert [warned in text and "stress-field" in text for text in solution.warnings] == (
         [True] if warned else []
     )
-    assert error > 0.1 if warned == "fits this case poorly" else error < 0.05
+    assert error > 0.1 if warned == "fits poorly" else error < 0.05
 
 
 @pytest.mark.parametrize("name", ["coulomb", "stress-field"])

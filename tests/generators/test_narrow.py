@@ -167,7 +167,7 @@ def test_zones_that_do_not_fit_are_refused_with_a_range_that_does(case, problem)
 
 
 def test_extrapolation_is_flagged():
-    assert solve(5, 0, 25, 0.6).warnings == ()
+    assert not any("outside" in warning for warning in solve(5, 0, 25, 0.6).warnings)
     assert "aspect_ratio = 9 is outside 3 to 6" in solve(9, 0, 25, 0.6).warnings[0]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from earthpress.errors import SolverError
+from earthpress.generators import method_errors
 from earthpress.generators.cases import Cases
 from earthpress.generators.hunchback import approximate, closed_form, declaration
 from earthpress.generators.hunchback.slices import SlicedWall, solve_slices
@@ -156,6 +157,8 @@ def _compute_one_method(cases: Cases) -> dict[str, np.ndarray]:
         cases.warn(outside, f"Its suction was fitted to heights of {low:g} to {high:g} m, not {{height:g}}.")
     outputs = resultants(walls, strips) | _safety_factors(cases, walls, strips)
     _warn_of_suction_and_water(cases, walls, strips, outputs)
+    is_rankine = (walls.protrusion == 0) & (walls.delta == 0)  # a smooth vertical wall, which is exact
+    cases.warn(~is_rankine, method_errors.HUNCHBACK.text)
     slip = {"slip_angle1": np.degrees(angles[0]), "slip_angle2": np.degrees(angles[1])}
     return outputs | slip | {name: cases[name] for name in ("theta1", "theta2")}
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from earthpress.generators import common_inputs as common
+from earthpress.generators import method_errors
 from earthpress.generators.cases import Cases
 from earthpress.generators.narrow.pressure import WallPressure
 from earthpress.generators.narrow.profile import Profile
@@ -188,5 +189,6 @@ def _warn(cases: Cases, total: np.ndarray, clipped: np.ndarray) -> None:
         clipped - total > _NOTABLE_TENSION * np.abs(total),
         "Part of the wall is in tension, which K_total counts as relief. K_clipped leaves it out.",
     )
+    cases.warn(cases.ok, method_errors.NARROW.text)
     cases.warn(total <= 0, "The net thrust is not positive, so zs is undefined.")
     cases.warn(clipped <= _ROUND_OFF, "The whole wall is in tension, so zs_clipped is undefined.")

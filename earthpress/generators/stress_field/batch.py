@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from earthpress.generators import method_errors
 from earthpress.generators.cases import Cases
 from earthpress.generators.classical import wedge_stress
 from earthpress.generators.stress_field.boundaries import SAME_DIRECTION
@@ -11,7 +12,6 @@ from earthpress.generators.wall_problem import WallProblem, check_angles
 
 #: The error allowed in one step of the march. It leaves K within about 1e-5.
 _TOLERANCE = 1e-6
-_SAFE_BOUND = "K comes from a stress field with a discontinuity, so it errs on the safe side."
 
 
 def horizontal_coefficients(cases: Cases) -> np.ndarray:
@@ -33,5 +33,6 @@ def horizontal_coefficients(cases: Cases) -> np.ndarray:
     K[hard] = StressField().compute(part)["K_horizontal"]
     part.warnings.clear()
     cases.absorb(part, hard)
-    cases.warn(~is_plane & (problem.mismatch > 0), _SAFE_BOUND)
+    for state, error in method_errors.STRESS_FIELD.items():
+        cases.warn(~is_plane & (problem.mismatch > 0) & (cases["state"] == state), error.text)
     return K

@@ -9,6 +9,7 @@ import numpy as np
 
 from earthpress.errors import InputError
 from earthpress.generators import common_inputs as common
+from earthpress.generators import method_errors
 from earthpress.generators.cases import Cases
 from earthpress.generators.forces import SIZE, CoefficientSolver
 from earthpress.generators.solution import Sketch, Solution
@@ -21,10 +22,6 @@ from earthpress.parameters import Output
 
 #: The equations divide by sin φ.
 LEAST_PHI = 0.1
-_ONLY_A_BOUND = (
-    "The field has a stress discontinuity, so K is only a safe bound: the exact {state} thrust can be "
-    "{side}, by 20 % or more in extreme cases. coulomb bounds it from the other side, and fela brackets it."
-)
 
 
 class StressField(CoefficientSolver, RowSolver):
@@ -78,8 +75,7 @@ class StressField(CoefficientSolver, RowSolver):
         outputs = problem.coefficients(np.asarray(wall_stress(boundaries))) | {"regime": regime}
         warnings: tuple[str, ...] = ()
         if regime == "discontinuity":
-            side = "higher" if case["state"] == "passive" else "lower"
-            warnings = (_ONLY_A_BOUND.format(state=case["state"], side=side),)
+            warnings = (method_errors.STRESS_FIELD[case["state"]].text,)
         return Answer(outputs, warnings, Field(problem, boundaries))
 
     def sketch(self, solution: Solution) -> Sketch:

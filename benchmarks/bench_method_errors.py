@@ -1,0 +1,151 @@
+"""Each approximate method against limit analysis: a search for the figures that its warnings state.
+
+A search climbs on the difference from the mean of the bounds. Its figure is the largest difference, at any
+case it visited, from the bound that is further away, so that a wide bracket can only overstate it.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
+
+from benchmarks.measure import Figure
+from benchmarks.worst_case import Case, worst_case
+from earthpress.errors import EarthpressError
+from earthpress.generators import get_solver
+from earthpress.generators import method_errors as stated
+
+#: With this weight and height, thrusts are 2P/(γH²) and moments 2M/(γH³).
+UNIT_WALL = {"height": 1, "unit_weight": 2}
+EFFORT = {"target_gap": 2, "max_elements": 500}
+HUNCHBACKS = {"theta": (0, 20), "hunch_depth": (0.05, 0.95), "phi": (20, 45), "delta_ratio": (0, 1)}
+NARROW_FILLS = {"aspect_ratio": (3, 6), "cohesion_ratio": (0, 0.08), "phi": (5, 45), "mu": (0.2, 1)}
+VERTICAL_WALLS = {"phi": (20, 45), "delta_ratio": (-1, 1), "beta_ratio": (-1, 1)}
+LEANING_WALLS = VERTICAL_WALLS | {"wall_angle": (-20, 20), "kh": (0, 0.3)}
+LOW, HIGH = -1, 1
+
+#: A method's value, then the two bounds on it; None for a case that does not count.
+Comparison = tuple[float, float, float] | None
+
+
+def run() -> Iterator[Figure]:
+    for part in (hunchback_figures, narrow_figures, stress_field_figures, coulomb_figures, rankine_figures):
+        yield from part()
+
+
+def hunchback_figures() -> Iterator[Figure]:
+    yield search("hunchback, dry, too low", hunchback, HUNCHBACKS, LOW, stated.HUNCHBACK_LOW)
+    value, *bracket = hunchback({"theta": 35, "hunch_depth": 0.5, "phi": 45, "delta_ratio": 1})
+    yield Figure("hunchback with faces of 35°, too low by at least", 100 * (1 - value / min(bracket)), "%")
+
+
+def narrow_figures() -> Iterator[Figure]:
+    for name, side, limit in (("low", LOW, stated.NARROW_LOW), ("high", HIGH, stated.NARROW_HIGH)):
+        yield search(f"narrow, moment too {name}", narrow, NARROW_FILLS, side, limit, samples=8, starts=1)
+
+
+def stress_field_figures() -> Iterator[Figure]:
+    for state, side, limit in (
+        ("passive", LOW, stated.STRESS_FIELD_PASSIVE_LOW),
+        ("active", HIGH, stated.STRESS_FIELD_ACTIVE_HIGH),
+    ):
+        compare = partial(plane_wall, "stress-field", state)
+        yield search(f"stress-field, {state}, conservative", compare, VERTICAL_WALLS, side, limit)
+
+
+def coulomb_figures() -> Iterator[Figure]:
+    compare = partial(plane_wall, "coulomb", "active")
+    yield search(
+        "coulomb, active, too low", compare, VERTICAL_WALLS, LOW, stated.COULOMB_ACTIVE_LOW, starts=1
+    )
+    for state, side in (("active", LOW), ("passive", HIGH)):
+        name, compare = f"coulomb, {state}, with no warning", partial(unwarned_coulomb, state)
+        yield search(name, compare, LEANING_WALLS, side, stated.COULOMB_UNWARNED, samples=8192, starts=32)
+
+
+def rankine_figures() -> Iterator[Figure]:
+    """Rankine's value is exact for the wall friction that it implies, so it must lie inside the bracket."""
+
+    def outside(state: str, case: Case) -> float:
+        value = get_solver("rankine").solve(state=state, **case).K_horizontal
+        friction = case["beta_ratio"] * (1 if state == "active" else -1)
+        bracket = bounds("fela", state=state, delta_ratio=friction, **case)
+        return 100 * max(min(bracket) / value - 1, 1 - max(bracket) / value)
+
+    for state in ("active", "passive"):
+        case = worst_case(partial(outside, state), {"phi": (20, 45), "beta_ratio": (-1, 1)}, 4, starts=0)
+        yield Figure(f"rankine, {state}, outside the bounds", max(outside(state, case), 0), "%", at_most=0.01)
+
+
+def search(
+    name: str,
+    compare: Callable[[Case], Comparison],
+    ranges: Mapping[str, tuple[float, float]],
+    side: int,
+    limit: float,
+    **effort: int,
+) -> Figure:
+    """Return the most by which a method is off to one ``side``, beside the ``limit`` that it states."""
+    brackets = []
+
+    def error(case: Case) -> float | None:
+        try:
+            compared = compare(case)
+        except EarthpressError:  # outside the method's domain
+            return None
+        if compared is None:
+            return None
+        value, *bracket = compared
+        brackets.append(sorted(100 * side * (value / bound - 1) for bound in bracket))
+        return side * (2 * value / sum(bracket) - 1)
+
+    case = ", ".join(f"{key} {value:.3g}" for key, value in worst_case(error, ranges, **effort).items())
+    proven, possible = map(max, zip(*brackets, strict=True))
+    note = f"at least {proven:.3g} %; {len(brackets)} comparisons, the worst at {case}"
+    return Figure(name, possible, "%", at_most=limit, note=note)
+
+
+@cache
+def bounds(solver: str, **case: float | str) -> tuple[float, float]:
+    static, kinematic, *_ = get_solver(solver).solve(**UNIT_WALL, **EFFORT, **case).values()
+    return static, kinematic
+
+
+def hunchback(case: Case) -> tuple[float, float, float]:
+    value = get_solver("hunchback").solve(**UNIT_WALL, **case, flow_ratio=-1).thrust_horizontal
+    return value, *bounds("fela", state="active", **case)
+
+
+def narrow(case: Case) -> Comparison:
+    """Compare moments about the top. In tension they pass through zero, where a ratio means nothing."""
+    slices = get_solver("narrow").solve(**case)
+    if any("Part of the wall is in tension" in warning for warning in slices.warnings):
+        return None
+    cohesion = UNIT_WALL["unit_weight"] * case["cohesion_ratio"]
+    return slices.K_total - slices.moment, *bounds(
+        "fela-rotation",
+        state="active",
+        phi=case["phi"],
+        delta=math.degrees(math.atan(case["mu"] * math.tan(math.radians(case["phi"])))),
+        width=1 / case["aspect_ratio"],
+        cohesion=cohesion,
+        adhesion=cohesion * case["mu"],
+    )
+
+
+def plane_wall(method: str, state: str, case: Case) -> Comparison:
+    """Without a discontinuity the stress field is exact, and stands in for the bounds."""
+    value = get_solver(method).solve(state=state, **case).K_horizontal
+    field = get_solver("stress-field").solve(state=state, **case)
+    if field.regime != "discontinuity":
+        return value, field.K_horizontal, field.K_horizontal
+    return value, *bounds("fela", state=state, **case)
+
+
+def unwarned_coulomb(state: str, case: Case) -> Comparison:
+    """The stress field is a static bound and Coulomb's wedge a kinematic one: the truth is between."""
+    wedge = get_solver("coulomb").solve(state=state, **case)
+    return (
+        None
+        if wedge.warnings
+        else (wedge.K, wedge.K, get_solver("stress-field").solve(state=state, **case).K)
+    )

@@ -1,0 +1,88 @@
+"""How far each approximate method can be from limit analysis, stated once.
+
+A solver puts the sentence in the warnings of every result that it applies to. From there it reaches figures
+and the ``message`` column of tables, and ``method_notes`` carries it into models trained on those tables.
+``python -m benchmarks method_errors`` searches for each figure, and fails if it finds a larger one.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+# Each is in % of the limit analysis, measured from whichever of its bounds is further away, and rounded up.
+HUNCHBACK_LOW = 14
+NARROW_LOW, NARROW_HIGH = 12, 60
+STRESS_FIELD_PASSIVE_LOW, STRESS_FIELD_ACTIVE_HIGH = 40, 45
+COULOMB_ACTIVE_LOW = 60
+#: The largest error of a ``coulomb`` result that has no warning.
+COULOMB_UNWARNED = 6
+
+
+@dataclass(frozen=True)
+class MethodError:
+    """The warning of one method.
+
+    ``cue`` marks it in the messages of tables from version 0.1. Without one, it applies to all their rows.
+    """
+
+    solver: str
+    text: str
+    cue: str = ""
+
+
+HUNCHBACK = MethodError(
+    "hunchback",
+    f"The slice method errs on the unsafe side: its thrust is up to {HUNCHBACK_LOW} % below limit analysis "
+    "in dry soil with faces up to 20° and phi up to 45°, and more with steeper faces. Check with fela.",
+)
+NARROW = MethodError(
+    "narrow",
+    "The arching method is approximate: in its studied range, its moment about the top is from "
+    f"{NARROW_LOW} % below limit analysis (unsafe) to {NARROW_HIGH} % above, and can be further off where "
+    "the wall is in tension. Check with fela-rotation.",
+)
+STRESS_FIELD = {
+    state: MethodError(
+        "stress-field",
+        f"Where the stress field has a discontinuity, K is only a safe bound: up to {percent} % {side} the "
+        f"exact {state} thrust on a vertical wall with phi up to 45°. fela brackets it.",
+        cue=f"exact {state} thrust",
+    )
+    for state, side, percent in (
+        ("passive", "below", STRESS_FIELD_PASSIVE_LOW),
+        ("active", "above", STRESS_FIELD_ACTIVE_HIGH),
+    )
+}
+COULOMB_ROUGH = MethodError(
+    "coulomb",
+    "Coulomb's passive value is unsafe (too high) for delta > phi/3, because the real failure surface is "
+    "curved: it is 5 times the exact one at phi = delta = 40°, and has no upper limit. "
+    "Use stress-field instead.",
+    cue="for delta > phi/3",
+)
+COULOMB_PASSIVE = MethodError(
+    "coulomb",
+    "Where a plane wedge fits poorly, as on slopes and leaning walls, Coulomb's passive value is unsafe "
+    "(too high), from a few percent to several times the exact one. Use stress-field instead.",
+    cue="fits this case poorly",
+)
+COULOMB_ACTIVE = MethodError(
+    "coulomb",
+    "Where a plane wedge fits poorly, as with negative wall friction or an overhang, Coulomb's active value "
+    f"is unsafe: up to {COULOMB_ACTIVE_LOW} % too low on a vertical wall with phi up to 45°. "
+    "Use stress-field or fela.",
+    cue="Coulomb's active value",
+)
+_ALL = (HUNCHBACK, NARROW, *STRESS_FIELD.values(), COULOMB_ROUGH, COULOMB_PASSIVE, COULOMB_ACTIVE)
+
+
+def method_notes(messages: Iterable[object], solver_name: str | None = None) -> list[str]:
+    """Return the warnings that a model must carry if it is trained on rows with these ``messages``.
+
+    ``solver_name`` is the solver that made the rows, if that is recorded.
+    """
+    distinct = "\n".join(message for message in set(messages) if isinstance(message, str))
+    return [
+        error.text
+        for error in _ALL
+        if error.text in distinct or (error.cue in distinct if error.cue else error.solver == solver_name)
+    ]
