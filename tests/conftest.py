@@ -3,6 +3,8 @@ import os
 # Before numpy loads: the suite runs two workers on two cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The command would otherwise turn a bug into one plain line.
+os.environ.setdefault("EARTHPRESS_TRACEBACK", "1")
 
 import shutil
 from typing import NamedTuple

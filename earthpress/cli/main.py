@@ -6,13 +6,13 @@ only when it is called. That, and argparse, keep ``earthpress predict`` close to
 
 import argparse
 import importlib
-import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from earthpress.cli.output import ReaderGoneError, checked_output
 from earthpress.errors import (
     EarthpressError,
     EarthpressWarning,
@@ -38,6 +38,9 @@ COMMANDS = {
     "list": "List the solvers, bundled studies and bundled models",
     "init": "Write a commented study file to edit",
 }
+_TRACEBACK_SWITCH = "EARTHPRESS_TRACEBACK"
+#: EX_SOFTWARE of sysexits.h, so that scripts can tell a bug from a mistake or a failed method.
+_EXIT_FOR_BUG = 70
 
 
 class _Parser(argparse.ArgumentParser):
@@ -47,11 +50,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 2 for a user's mistake, 1 when a method fails."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8")  # a Windows pipe would otherwise refuse φ and γ
     try:
-        with warnings.catch_warnings(), speaking_to("command"):
+        with checked_output(), warnings.catch_warnings(), speaking_to("command"):
             warnings.simplefilter("default", EarthpressWarning)
             warnings.showwarning = _show_warning
             return _dispatch(list(sys.argv[1:] if argv is None else argv))
@@ -61,10 +61,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130
-    except BrokenPipeError:
-        # The reader, such as head, has gone. Python flushes once more at exit, so send that nowhere.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ReaderGoneError, BrokenPipeError):
         return 0
+    except Exception as error:
+        if os.environ.get(_TRACEBACK_SWITCH):
+            raise
+        print(f"Error: {_unexpected(error)}", file=sys.stderr)
+        return 1 if isinstance(error, OSError | MemoryError) else _EXIT_FOR_BUG
+
+
+def _unexpected(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "The memory ran out. Use fewer rows, a smaller model or fewer --jobs."
+    if isinstance(error, OSError):
+        return f"The system refused: {error}."
+    return (
+        f"earthpress has met a fault of its own ({type(error).__name__}: {' '.join(str(error).split())}). "
+        f"To report it, set the environment variable {_TRACEBACK_SWITCH}=1 and repeat the command."
+    )
 
 
 def _dispatch(words: list[str]) -> int:

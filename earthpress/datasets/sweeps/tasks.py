@@ -74,9 +74,9 @@ def take_rows(columns: Mapping[str, Any], rows: np.ndarray | slice) -> dict[str,
 def _solve_or_bisect(solver: Solver, columns: Mapping[str, Any], size: int) -> dict[str, np.ndarray]:
     try:
         results = solver.solve_columns(columns)
-    except (InputError, ImportError, MemoryError, OSError):
+    except (InputError, ImportError, OSError, KeyboardInterrupt, SystemExit):
         raise  # no fault of the rows
-    except Exception as error:
+    except BaseException as error:  # a panic in a compiled library is no Exception
         if size == 1:
             return blank_results(solver, 1, f"{type(error).__name__}: {error}")
         half = size // 2

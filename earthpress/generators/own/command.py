@@ -7,11 +7,12 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 from earthpress.errors import InputError, SolverError, unknown_name
-from earthpress.generators.own import placeholders, results
+from earthpress.files import is_inside
+from earthpress.generators.own import placeholders, programs, results
 from earthpress.generators.own.base import DEFAULT_TIME_LIMIT, OwnSolver, StopSweep
 from earthpress.generators.own.host import Host, describe_exit
 from earthpress.generators.solver import Answer
@@ -64,27 +65,28 @@ class CommandSolver(OwnSolver):
             if "{folder}" in argument
         ]
         self.watched = [*map(Path, self.located.values()), *self.files, *filter(os.path.isfile, named)]
-        self.stamps = self._stamps()
+        self.digests = self._digests()
         settings = json.dumps([self.arguments, self.template, self.input_file, self.output_file, pattern])
-        digest = hashlib.sha256(settings.encode())
-        for path in self.watched:
-            with path.open("rb") as stream:
-                digest.update(hashlib.file_digest(stream, "sha256").digest())
+        digest = hashlib.sha256(settings.encode() + bytes.fromhex("".join(self.digests)))
         self.version = version or digest.hexdigest()[:16]
 
     def run_row(self, host: Host, inputs: dict[str, Any]) -> Answer:
-        if self._stamps() != self.stamps:
-            raise StopSweep("The program or one of its files changed during the sweep. Repeat the command.")
+        if self._digests() != self.digests:
+            raise StopSweep(
+                "The program or one of its files changed during the sweep, or differs on a worker. "
+                "Repeat the command."
+            )
         with tempfile.TemporaryDirectory(prefix="earthpress-", ignore_cleanup_errors=True) as scratch:
             try:
-                return Answer(self.read_outputs(self._run_in(Path(scratch), host, inputs)))
+                return Answer(self._read_results(self._run_in(Path(scratch), host, inputs)))
             except SolverError as error:
                 if shutil.disk_usage(scratch).free < _DISK_FULL_BYTES:
                     raise OSError(f"no space is left in {Path(scratch).parent}") from None
                 # The folder's random name would make the message differ from run to run.
                 raise SolverError(str(error).replace(scratch, "<scratch>")) from None
 
-    def _run_in(self, scratch: Path, host: Host, inputs: dict[str, Any]) -> Any:
+    def _run_in(self, scratch: Path, host: Host, inputs: dict[str, Any]) -> Path:
+        """Run the program, and return the file that holds its results."""
         work, stdout, stderr = scratch / "work", scratch / "stdout", scratch / "stderr"
         work.mkdir()
         for path in self.files:
@@ -102,22 +104,31 @@ class CommandSolver(OwnSolver):
             deck = None if self.template is None else placeholders.fill(self.template, values)
         except ValueError as error:
             raise StopSweep(f"A placeholder's format does not suit its value: {error}.") from None
+        if 0 not in self.located and self.arguments[0] != "{python}":
+            arguments[0] = programs.on_path(arguments[0])
         if deck is not None:
             (work / self.input_file).write_bytes(deck.encode(errors="surrogateescape"))
         request = {"arguments": arguments, "folder": str(work), "stdout": str(stdout), "stderr": str(stderr)}
         reply = host.ask("run", request, self.time_limit)
         if "error" in reply:
-            raise StopSweep(
-                f"Cannot start {arguments[0]}: {reply['error']}. Mend that and repeat the command."
-            )
+            raise StopSweep(programs.start_failure(arguments[0], reply["error"]))
         if reply["code"]:
             with (stderr if stderr.stat().st_size else stdout).open("rb") as log:
                 raise SolverError(f"The program {describe_exit(reply['code'], log)}")
         source = work / self.output_file if self.output_file else stdout
         if not source.is_file():
             raise SolverError(f"The program wrote no {self.output_file}.")
-        text = results.read_output(source)
-        return results.by_pattern(text, self.patterns) if self.patterns else results.by_json(text)
+        return source
+
+    def _read_results(self, source: Path) -> dict[str, float]:
+        errors = []
+        for text in results.readings(source):
+            try:
+                found = results.by_pattern(text, self.patterns) if self.patterns else results.by_json(text)
+                return self.read_outputs(found)
+            except SolverError as error:
+                errors.append(error)
+        raise errors[0]
 
     def _check_placeholders(self, spare: Collection[str]) -> None:
         used = [
@@ -140,20 +151,14 @@ class CommandSolver(OwnSolver):
         if program != "{python}":
             if placeholders.names_in(self.arguments[0].replace("{folder}", "")):
                 raise InputError(f"The program, {self.arguments[0]!r}, cannot depend on the row.")
-            own = shutil.which(self.folder / program)
-            found = own or shutil.which(program)
-            if not found:
-                raise InputError(
-                    f"Cannot find a program {program!r} on the PATH or in {self.folder}. "
-                    "Give its path, check that it may be executed, and list each argument apart: "
-                    '["program", "--phi", "{phi}"].'
-                )
+            own = programs.own_program(program, self.folder)
+            found = str(own or programs.on_path(program))
             if found.lower().endswith((".bat", ".cmd")) and any(p.choices for p in self.inputs):
                 raise InputError(
                     f"Windows runs {program} through a shell, so it cannot be given text inputs."
                 )
             if own:
-                located[0] = own
+                located[0] = found
         script = next((i for i, text in enumerate(self.arguments) if i and not text.startswith("-")), None)
         if script and self.arguments[script] not in (self.input_file, self.output_file):
             path = self.folder / self.arguments[script]
@@ -161,8 +166,9 @@ class CommandSolver(OwnSolver):
                 located[script] = str(path)
         return located
 
-    def _stamps(self) -> list[tuple[int, int]]:
-        return [(status.st_size, int(status.st_mtime)) for status in map(Path.stat, self.watched)]
+    def _digests(self) -> list[str]:
+        """Contents count and times do not, since a worker's copy of a file has a time of its own."""
+        return [programs.content_digest(path) for path in self.watched]
 
 
 def _existing(path: Path) -> Path:
@@ -172,8 +178,7 @@ def _existing(path: Path) -> Path:
 
 
 def _inside_scratch(name: str) -> str:
-    path = PureWindowsPath(name)  # it understands both kinds of slash
-    if path.anchor or ".." in path.parts:
+    if not is_inside(name):
         raise InputError(
             f"{name!r} lies outside the row's scratch folder, where rows would share it. Give a bare name."
         )

@@ -14,6 +14,9 @@ from earthpress.errors import SolverError
 from earthpress.generators.own import host_process
 from earthpress.workers import ONE_THREAD, end_process_tree, start_python
 
+#: Under a code page, Python code that prints φ into a file or pipe would raise an error.
+_PRINT_ANYTHING = {"PYTHONIOENCODING": "utf-8:backslashreplace"}
+
 
 class Host:
     """One running ``host_process``. Once ``ask`` has raised ``SolverError`` it is dead."""
@@ -22,7 +25,9 @@ class Host:
         self.log = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (closed with the process)
         # -B: a cached module would hide an edit made within the same second.
         self.process = start_python(
-            ["-B", host_process.__file__], stderr=self.log, env=ONE_THREAD | dict(os.environ)
+            ["-B", host_process.__file__],
+            stderr=self.log,
+            env=ONE_THREAD | dict(os.environ) | _PRINT_ANYTHING,
         )
         self.alive = True
         self.lock = threading.Lock()

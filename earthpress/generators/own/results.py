@@ -2,9 +2,10 @@
 
 import codecs
 import json
+import locale
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from earthpress.errors import InputError, SolverError
 
 #: Only the end of a long log is searched, since the answer comes last.
 _LAST_BYTES = 16 * 1024**2
+#: What Western Windows programs write, then what its console programs write.
+_CODE_PAGES = ("cp1252", "cp437", "cp850")
 _NUMBER_GOES_ON = re.compile(r"\.?[0-9]|\.?[eEdD][-+]?[0-9]")
 
 
@@ -33,13 +36,16 @@ def compile_patterns(pattern: str | Mapping[str, str], outputs: Sequence[str]) -
     return compiled
 
 
-def read_output(path: Path) -> str:
-    """Return the end of a program's output, however long it is and however it is encoded."""
+def readings(path: Path) -> Iterator[str]:
+    """Yield the end of a program's output as text, in each encoding that it may have, the likeliest first."""
     with path.open("rb") as stream:
         mark = stream.read(2)
         stream.seek(max(stream.seek(0, os.SEEK_END) - _LAST_BYTES, 0))
-        encoding = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}.get(mark, "utf-8")
-        return stream.read().decode(encoding, errors="replace").removeprefix("\ufeff").replace("\r\n", "\n")
+        data = stream.read()
+    first = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}.get(mark, "utf-8")
+    is_settled = first != "utf-8" or "\ufffd" not in data.decode(first, errors="replace")
+    for encoding in dict.fromkeys([first] if is_settled else [first, locale.getencoding(), *_CODE_PAGES]):
+        yield data.decode(encoding, errors="replace").removeprefix("\ufeff").replace("\r\n", "\n")
 
 
 def by_pattern(text: str, patterns: Mapping[str, re.Pattern[str]]) -> dict[str, str]:
