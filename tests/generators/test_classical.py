@@ -67,7 +67,7 @@ def test_passive_value_is_right_where_the_textbook_form_is_zero_over_zero():
     [
         ({"state": "passive", "delta": 10}, None),
         ({"state": "active", "delta": 30}, None),
-        ({"state": "active", "delta": -30}, "fits poorly"),
+        ({"state": "active", "delta": -25, "beta": 20}, "fits poorly"),
         ({"state": "active", "delta": 30, "beta": -30, "wall_angle": -20}, "fits poorly"),
         ({"state": "passive", "delta": 10.1}, "phi/3"),
         ({"state": "passive", "beta": 30}, "fits poorly"),
