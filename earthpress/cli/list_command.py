@@ -57,7 +57,7 @@ def _details(name: str, solvers: list[str], studies: list[str], models: list[str
 
     parts = []
     if name in solvers:
-        parts.append(f"Solver {name}\n\n{describe_solver(get_solver(name))}")
+        parts.append(f"Solver {name}\n\n{describe_solver(get_solver(name), name)}")
     if name in studies:
         about = _about(name, studies, studies)
         parts.append(f"Study {name}\n\n{about}. 'earthpress init {name}' writes a copy to edit.")
