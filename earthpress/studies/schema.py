@@ -7,6 +7,7 @@ from pydantic import AliasChoices, BaseModel, ConfigDict, Field, StrictInt, fiel
 
 from earthpress.datasets.sweeps import designs
 from earthpress.datasets.sweeps.axes import Axis, Choice, Interval, read_axis, read_choice
+from earthpress.errors import InputError
 from earthpress.generators.own.base import DEFAULT_TIME_LIMIT
 from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
 
@@ -68,6 +69,21 @@ class StudySchema(_Section):
     training: TrainingSettings = TrainingSettings.model_validate({})
     refine: RefineSettings | None = None
     verify: VerifySettings = VerifySettings.model_validate({})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _baseline_is_a_training_setting(cls, given: Any) -> Any:
+        """``baseline`` may stand at the top, beside the targets that it is for."""
+        if not isinstance(given, dict) or "baseline" not in given:
+            return given
+        training = given.get("training", {})
+        if isinstance(training, TrainingSettings):
+            training = training.model_dump(exclude_unset=True)
+        if isinstance(training, dict):
+            if "baseline" in training:
+                raise InputError("baseline is given twice, at the top and under [training]; keep one.")
+            training = training | {"baseline": given["baseline"]}
+        return {key: value for key, value in given.items() if key != "baseline"} | {"training": training}
 
     @property
     def runs_code(self) -> bool:

@@ -1,20 +1,24 @@
-"""From fits to finished surrogates: the choice, the intervals, the valid region and the measured errors."""
+"""From fits to finished surrogates: the choice, the intervals, the valid range and the measured errors."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from earthpress.models.columns import SPLITS, Rows
 from earthpress.models.record import Errors
 from earthpress.models.surrogate import Surrogate
-from earthpress.training import domain, intervals, splits
-from earthpress.training.metrics import measure, metrics_by_target, overall_score, selection_scores
+from earthpress.models.valid_range import ValidRange
+from earthpress.training import domain, reservations, splits
+from earthpress.training.calibration import Validation, validation_of, with_intervals
+from earthpress.training.fitting import FittedRegressor
+from earthpress.training.metrics import Metrics, measure, metrics_by_target
 from earthpress.training.result import TrainingResult
-from earthpress.training.split_data import SplitData
-from earthpress.training.tuning import FOLDS, CrossValidation, FittedRegressor
+from earthpress.training.split_data import SplitData, has_few_groups
 from earthpress.version import __version__
 
-#: Below this many different rows a 20 % test says little, so errors are cross-validated too.
+#: Below this many different rows a 20 % test says little, so the cross-validated errors are quoted.
 SMALL_TABLE = 150
 
 
@@ -27,20 +31,32 @@ class Candidate:
     refinement: Mapping[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, eq=False)
+class _Judged:
+    """A candidate as a model with intervals, before any test row has been looked at."""
+
+    candidate: Candidate
+    model: Surrogate
+    validation: Validation | None
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return not self.candidate.refinement, (self.validation or self.candidate.fit).score
+
+
 def assemble(
     prepared: SplitData, candidates: Sequence[Candidate], fresh: Rows | None = None
 ) -> TrainingResult:
     """Choose the best candidate, and only then measure them all on the test rows and the ``fresh`` ones."""
-    candidates = [_checked(prepared, candidate) for candidate in candidates]
-    ranked = sorted(candidates, key=lambda candidate: (not candidate.refinement, candidate.fit.score))
-    # Of two with one name, the better stays.
-    named = {candidate.fit.name: candidate for candidate in reversed(ranked)}
-    candidates = [candidate for candidate in candidates if named[candidate.fit.name] is candidate]
-    prepared = _with_small_table_note(prepared, fresh)
-    region = _valid_region(prepared)
-    models = {candidate.fit.name: _measured(prepared, candidate, region, fresh) for candidate in candidates}
-    best, choice = ranked[0].fit.name, _how_chosen(prepared, ranked)
-    models[best] = _with_warning_if_poor(models[best])
+    region = valid_range_of(prepared)
+    judged = [_judged(prepared, candidate, region) for candidate in candidates]
+    ranked = sorted(judged, key=lambda each: each.rank)
+    named = {each.model.name: each for each in reversed(ranked)}  # of two with one name, the better stays
+    models = {
+        each.model.name: _measured(prepared, each, fresh) for each in judged if named[each.model.name] is each
+    }
+    best, choice = ranked[0].model.name, _how_chosen(prepared, [each.candidate for each in ranked])
+    models[best] = reservations.with_warning_if_poor(models[best])
     comparison = {name: model.record.errors for name, model in models.items()}
     for name, model in models.items():
         models[name] = replace(
@@ -49,15 +65,29 @@ def assemble(
     return TrainingResult(models, best, prepared.data.remarks)
 
 
-def _checked(prepared: SplitData, candidate: Candidate) -> Candidate:
-    """Judge a fit by the check rows where there are some: they are unseen by this very model."""
-    if prepared.check is None:
-        return candidate
-    fit, actual = candidate.fit, prepared.check.targets
-    learnt = fit.form.evaluate(prepared.features(prepared.check.inputs))
-    score = overall_score(selection_scores(actual, fit.hyperparameters.to_raw(learnt)))
-    widths = intervals.half_widths(learnt - fit.hyperparameters.to_learnt(actual))
-    return replace(candidate, fit=replace(fit, half_widths=widths, score=score))
+def valid_range_of(prepared: SplitData) -> ValidRange:
+    """Return the cases that the rows speak for: the declared limits, less any region without rows."""
+    data, known = prepared.data, prepared.known
+    if data.fills_ranges:
+        return ValidRange(data.inputs, prepared.conditions, None, data.fixed)
+    conditions = tuple(
+        dict.fromkeys([*prepared.conditions, *domain.empty_corners(known.inputs, data.inputs)])
+    )
+    neighbourhood = domain.neighbourhood_of(known.inputs, data.inputs, known.groups)
+    return ValidRange(data.inputs, conditions, neighbourhood, data.fixed)
+
+
+def _judged(prepared: SplitData, candidate: Candidate, region: ValidRange) -> _Judged:
+    data, fit = prepared.data, candidate.fit
+    targets = [replace(t, log=log) for t, log in zip(data.targets, fit.hyperparameters.logs, strict=True)]
+    if law := fit.power_law:
+        targets = [replace(t, baseline=law.formula(k)) if t.log else t for k, t in enumerate(targets)]
+    model = Surrogate(
+        fit.name, data.inputs, tuple(targets), fit.form, prepared.derived, region.conditions,
+        region.neighbourhood, fixed=data.fixed, conversions=data.conversions, ignored=data.ignored,
+    )  # fmt: skip
+    validation = validation_of(prepared, fit, model)
+    return _Judged(candidate, with_intervals(prepared, fit, model, validation), validation)
 
 
 def _how_chosen(prepared: SplitData, ranked: list[Candidate]) -> str:
@@ -72,103 +102,69 @@ def _how_chosen(prepared: SplitData, ranked: list[Candidate]) -> str:
     return f"It had the lowest error {where}."
 
 
-def _is_small(prepared: SplitData, fresh: Rows | None) -> bool:
-    return fresh is None and len(splits.distinct(prepared.data.x)) < SMALL_TABLE
-
-
-def _with_small_table_note(prepared: SplitData, fresh: Rows | None) -> SplitData:
-    if not _is_small(prepared, fresh):
-        return prepared
-    note = (
-        f"The table is small ({len(prepared.data.x)} rows, {len(prepared.test)} for the test), so the quoted "
-        "errors are cross-validated over all rows. They are uncertain, and somewhat flattering because the "
-        "settings were chosen on most of the same rows."
-    )
-    return replace(prepared, data=prepared.data.noting(note))
-
-
-def _valid_region(prepared: SplitData) -> dict[str, Any]:
-    declared = tuple(dict.fromkeys([*prepared.conditions, *domain.whole_codes(prepared.data.inputs)]))
-    if prepared.data.fills_ranges:
-        return {"conditions": declared}
-    inputs = prepared.known.inputs
-    cuts = domain.empty_corners(inputs, prepared.data.inputs)
-    return {"conditions": (*declared, *cuts), "coverage": domain.neighbourhood_of(inputs)}
-
-
-def _measured(
-    prepared: SplitData, candidate: Candidate, region: dict[str, Any], fresh: Rows | None
-) -> Surrogate:
-    data, fit = prepared.data, candidate.fit
-    widths = fit.half_widths.tolist()
-    targets = tuple(
-        replace(target, log=log, half_width=width)
-        for target, log, width in zip(data.targets, fit.hyperparameters.logs, widths, strict=True)
-    )
-    model = Surrogate(
-        fit.name, data.inputs, targets, fit.form, prepared.derived,
-        fixed=data.fixed, conversions=data.conversions, **region,
-    )  # fmt: skip
+def _measured(prepared: SplitData, judged: _Judged, fresh: Rows | None) -> Surrogate:
+    data, model, fit = prepared.data, judged.model, judged.candidate.fit
     # Check rows taken from a table are training rows; those from a solver are no part of the dataset.
     train = prepared.train if data.ranges_declared else prepared.known
     rows = Rows.join(
-        *(part for part in (train, candidate.extra_rows, prepared.test, fresh) if part is not None)
+        *(part for part in (train, judged.candidate.extra_rows, prepared.test, fresh) if part is not None)
     )
-    parts = {
-        "train": rows.of("train"),
-        "test": prepared.test,
-        "overall": rows.of("train", "test"),
-        "fresh": fresh,
-    }
+    parts = {"train": rows.of("train"), "test": prepared.test, "overall": rows.of("train", "test")}
+    parts |= {} if fresh is None else {"fresh": fresh}
     errors: Errors = {
         split: measure(model, part.inputs, part.targets, unseen=split in ("test", "fresh"))
         for split, part in parts.items()
-        if part is not None
     }
-    if _is_small(prepared, fresh):
-        errors["cv"] = _cross_validated(prepared, fit)
+    if validation := judged.validation:
+        errors["validation"] = validation.metrics(model)
+    quotes_folds = fresh is None and _test_says_little(prepared)
+    if validation and quotes_folds:
+        parts["cv"], predicted = _cross_validated(prepared, model, validation)
+        errors["cv"] = metrics_by_target(model.targets, parts["cv"].targets, predicted)
     record = replace(
         data.record,
         earthpress_version=__version__,
         regressor=fit.hyperparameters.kind,
         settings={**fit.hyperparameters.options, **fit.facts, "seed": prepared.settings.seed},
         training=prepared.settings.model_dump(mode="json"),
+        group=data.group_name,
         row_counts={split: len(rows.of(split)) for split in SPLITS if len(rows.of(split))},
         errors=errors,
+        baseline_errors=_baseline_errors(prepared, parts),
         history=dict(fit.history),
-        refinement=dict(candidate.refinement),
-        notes=[*data.record.notes, *_notes(prepared, fit, len(rows.of("train")))],
+        refinement=dict(judged.candidate.refinement),
+        lasting_notes=list(data.record.notes),
+        notes=[
+            *data.record.notes,
+            *reservations.on_validation(prepared, "cv" in errors),
+            *reservations.on_fit(prepared, fit, len(parts["train"])),
+        ],
     )
     return replace(model, record=record, rows=rows.sample(prepared.settings.stored_rows) or None)
 
 
-def _cross_validated(prepared: SplitData, fit: FittedRegressor) -> dict[str, dict[str, float | None]]:
-    """Refit the chosen settings in throw-away folds of all rows. Nothing that is saved depends on them."""
-    data = prepared.data
-    logs = tuple(
-        log and bool(column.min() > 0) for log, column in zip(fit.hyperparameters.logs, data.y.T, strict=True)
+def _test_says_little(prepared: SplitData) -> bool:
+    """Whether the test rows are too few, from too few sources, or all on the lines of a grid."""
+    is_small = len(splits.distinct(prepared.data.x)) < SMALL_TABLE
+    return is_small or bool(prepared.grid) or has_few_groups(prepared.train)
+
+
+def _cross_validated(prepared: SplitData, model: Surrogate, folds: Validation) -> tuple[Rows, np.ndarray]:
+    """Return the rows of the folds and of the test, each predicted by a fit that had not seen it."""
+    if prepared.grid:
+        return folds.rows, folds.predicted
+    return Rows.join(folds.rows, prepared.test), np.vstack(
+        [folds.predicted, model.evaluate(prepared.test.inputs)]
     )
-    hyperparameters = replace(fit.hyperparameters, logs=logs)
-    validation = CrossValidation(prepared.features(data.x), data.y, prepared.settings.seed, 0, FOLDS)
-    return metrics_by_target(data.targets, data.y, validation.out_of_fold(hyperparameters).predicted)
 
 
-def _notes(prepared: SplitData, fit: FittedRegressor, rows: int) -> list[str]:
-    notes = [f"{fit.name}: {note}" for note in fit.notes]
+def _baseline_errors(prepared: SplitData, parts: Mapping[str, Rows]) -> Errors:
+    """Measure the user's baseline formulas alone, on the same rows as the model."""
     targets = prepared.data.targets
-    if fit.facts.get("weights", 0) > rows * len(targets):
-        notes.append(
-            f"{fit.name} has {fit.facts['weights']} weights for {', '.join(t.name for t in targets)} but "
-            f"only {rows} training rows. Regularisation copes in part; add rows or use fewer hidden neurons."
-        )
-    if (count := len(prepared.check or prepared.train)) < intervals.FEWEST_RESIDUALS:
-        notes.append(f"With {count} rows to size them, the intervals may cover less than 95 %.")
-    return notes
 
+    def measured(rows: Rows) -> dict[str, Metrics]:
+        found = metrics_by_target(targets, rows.targets, prepared.baselines(rows.inputs))
+        return {target.name: found[target.name] for target in targets if target.baseline}
 
-def _with_warning_if_poor(model: Surrogate) -> Surrogate:
-    notes = [
-        f"Even the best model explains little of {name} (R² = {r2:.2f} on unseen rows). Do not rely on it."
-        for name, r2 in model.record.poorly_fitted.items()
-    ]
-    return replace(model, record=replace(model.record, notes=[*model.record.notes, *notes]))
+    has_any = any(target.baseline for target in targets)
+    return {split: measured(rows) for split, rows in parts.items()} if has_any else {}

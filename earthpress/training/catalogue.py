@@ -4,6 +4,7 @@ Costs are estimates in seconds on one modern core. Budgets are spent by these es
 so the same seed gives the same model on a slow machine and a fast one.
 """
 
+import importlib
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -43,6 +44,14 @@ class RegressorFamily:
     share: float  #: of the time budget, against the other models
     choices: Sequence[Sequence[Options]] = field(default_factory=tuple)
     max_rows: float = math.inf
+    #: Whether it may learn the ratio to a fitted power law. A network stays one plain formula.
+    takes_power_law: bool = False
+
+    def obstacle(self, rows: int) -> str:
+        """Say why it cannot be fitted to this many rows on this machine, or return "" if it can."""
+        if rows > self.max_rows:
+            return f"cannot fit {rows} rows (at most {self.max_rows})"
+        return _xgboost_obstacle() if self.estimator == "BoostedTrees" else ""
 
     def make(self, options: Options, seed: int) -> Any:
         estimator = getattr(models, self.estimator)(**options)
@@ -50,6 +59,18 @@ class RegressorFamily:
 
     def estimate(self, options: Options, shape: Shape) -> float:
         return _OVERHEAD_SECONDS + self.cost(self.make(options, 0).get_params(), shape)
+
+
+def _xgboost_obstacle() -> str:
+    try:
+        importlib.import_module("xgboost")
+    except (ImportError, OSError, ValueError) as error:  # its own error for a missing library is a ValueError
+        cause = str(error).strip().partition("\n")[0].rstrip(".")
+        return (
+            f"cannot be imported ({cause}). On macOS it needs OpenMP: run 'brew install libomp'. "
+            "Elsewhere run 'pip install --force-reinstall --no-deps xgboost'"
+        )
+    return ""
 
 
 def network_weights(hidden: int, shape: Shape) -> int:
@@ -95,6 +116,7 @@ FAMILIES = {
             [{"trees": 1500, "learning_rate": 0.04, "subsample": 0.6}, {"trees": 150}],
             [{"max_depth": 2}],
         ),
+        takes_power_law=True,
     ),
     "tree": RegressorFamily("DecisionTree", _tree_cost, 0.2, (_leaves(2, 5, 10, 25),)),
     "forest": RegressorFamily(
@@ -103,7 +125,9 @@ FAMILIES = {
         1.2,
         ([{"max_features": 0.5}], _leaves(5)),
     ),
-    "gp": RegressorFamily("GaussianProcess", _process_cost, 1.5, max_rows=gaussian_process.MAX_ROWS),
+    "gp": RegressorFamily(
+        "GaussianProcess", _process_cost, 1.5, max_rows=gaussian_process.MAX_ROWS, takes_power_law=True
+    ),
     "linear": RegressorFamily(
         "LinearModel", lambda _, shape: 1e-7 * shape.rows * shape.features, 0.1, ([{"penalty": 1.0}],)
     ),

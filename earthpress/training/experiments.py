@@ -13,10 +13,11 @@ import pandas as pd
 from earthpress.errors import EarthpressWarning, InputError
 from earthpress.models.regressors.bayesian import BayesianNetwork
 from earthpress.models.regressors.classical_network import ALGORITHMS, ClassicalNetwork
+from earthpress.training.fitting import Hyperparameters
 from earthpress.training.metrics import metrics_by_target
 from earthpress.training.settings import MAX_HIDDEN
 from earthpress.training.split_data import SplitData
-from earthpress.training.tuning import RESTARTS, Hyperparameters
+from earthpress.training.tuning import RESTARTS
 
 DEFAULT_WIDTHS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
 #: The paper's width, and the iteration limit usual for these algorithms.
@@ -57,9 +58,10 @@ def _rows(prepared: SplitData, network: Any, label: dict[str, Any]) -> Iterator[
     started = time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EarthpressWarning)  # a width that is too large shows in the table
-        network.fit(prepared.features(prepared.train.inputs), transform.to_learnt(prepared.train.targets))
+        network.fit(prepared.fitting_rows.features, transform.to_learnt(prepared.fitting_rows.targets))
     effort = {"iterations": network.n_iter_, "seconds": time.process_time() - started}
     for split, rows in (("train", prepared.train), ("test", prepared.test)):
         predicted = transform.to_raw(network.predict(prepared.features(rows.inputs)))
+        predicted *= prepared.baselines(rows.inputs)
         for target, values in metrics_by_target(prepared.data.targets, rows.targets, predicted).items():
             yield {**label, "split": split, "target": target, **values, **effort}

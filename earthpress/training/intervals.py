@@ -13,14 +13,18 @@ FEWEST_RESIDUALS = 19
 _NEGLIGIBLE_DOUBT = 0.15
 
 
-def half_widths(residuals: np.ndarray) -> np.ndarray:
+def half_widths(residuals: np.ndarray, groups: np.ndarray | None = None) -> np.ndarray:
     """Return, for each column, the size that a new residual stays within with probability ``LEVEL``.
+
+    Rows of one source err together, so with ``groups`` the allowance for a finite sample counts sources.
 
     References
     ----------
     Lei et al. (2018), Distribution-free predictive inference for regression.
     """
-    rank = min(math.ceil(LEVEL * (len(residuals) + 1) - 1e-9), len(residuals))
+    count = len(residuals)
+    independent = count if groups is None else len(np.unique(groups))
+    rank = min(math.ceil(LEVEL * (independent + 1) / independent * count - 1e-9), count)
     return np.sort(np.abs(residuals), axis=0)[rank - 1]
 
 

@@ -26,7 +26,7 @@ def relative_errors(
 
 
 def metrics(actual: np.ndarray, predicted: np.ndarray, error_scale: float = 0.0) -> Metrics:
-    """Return R², MSE, RMSE, and in % the MAPE, the scatter index (RMSE / mean) and the worst errors."""
+    """Return R², MSE, RMSE, MAE, and in % the MAPE, scatter index (RMSE / mean), worst errors and a20."""
     with np.errstate(over="ignore", invalid="ignore"):
         mse = np.mean(np.square(predicted - actual))
         relative = relative_errors(actual, predicted, error_scale)
@@ -35,12 +35,19 @@ def metrics(actual: np.ndarray, predicted: np.ndarray, error_scale: float = 0.0)
             "r2": 1 - mse / actual.var() if np.ptp(actual) > 0 else np.nan,
             "mse": mse,
             "rmse": np.sqrt(mse),
+            "mae": np.abs(predicted - actual).mean(),
             "mape": relative.mean(),
             "si": 100 * np.sqrt(mse) / mean if mean > 0 else np.nan,
             "max_rel_error": relative.max(),
             "p95_rel_error": np.percentile(relative, 95),
+            "a20": 100 * _within_20_percent(actual, predicted, error_scale).mean(),
         }
     return {name: float(value) if np.isfinite(value) else None for name, value in values.items()}
+
+
+def _within_20_percent(actual: np.ndarray, predicted: np.ndarray, error_scale: float) -> np.ndarray:
+    """The a20 index counts the rows in which measured / predicted is 0.8 to 1.2."""
+    return np.abs(actual - predicted) <= (0.2 + 1e-12) * np.maximum(np.abs(predicted), error_scale)
 
 
 def metrics_by_target(
@@ -53,13 +60,13 @@ def measure(
     model: Surrogate, inputs: np.ndarray, targets: np.ndarray, unseen: bool = True
 ) -> dict[str, Metrics]:
     """Return a model's metrics for each target. On ``unseen`` rows add its intervals' ``coverage``, in %."""
-    learnt = model.evaluate_learnt(inputs)
-    measured = {}
-    for values, actual, target in zip(learnt.T, np.asarray(targets).T, model.targets, strict=True):
-        measured[target.name] = metrics(actual, target.to_raw(values), target.error_scale)
-        if unseen and target.half_width is not None:
-            low, high = (target.to_raw(values + sign * target.half_width) for sign in (-1, 1))
-            measured[target.name]["coverage"] = float(100 * np.mean((low <= actual) & (actual <= high)))
+    inputs, targets = np.asarray(inputs, dtype=float), np.asarray(targets)
+    measured = metrics_by_target(model.targets, targets, model.evaluate(inputs))
+    if unseen:
+        low, high = model.interval(inputs)
+        for target, inside in zip(model.targets, ((low <= targets) & (targets <= high)).T, strict=True):
+            if target.half_width is not None:
+                measured[target.name]["coverage"] = float(100 * inside.mean())
     return measured
 
 

@@ -56,6 +56,16 @@ _OPTIONS = (
         "log_targets", bool, "Learn logarithms", "learn the logarithm of positive targets", example="true"
     ),
     Option(
+        "power_law", bool, "Start from a power law",
+        "let xgboost and gp learn the ratio to a fitted power law of a table's inputs",
+        example="false", on_page=False,
+    ),
+    Option(
+        "baseline", str, "Baseline formula",
+        "a known formula, to which the model learns the ratio; TARGET = FORMULA if there are several",
+        example='"tand(45 - phi / 2)^2"', metavar="FORMULA",
+    ),
+    Option(
         "derived", dict, "Derived inputs", "extra inputs, as name = formula",
         example='{tan_phi = "tand(phi)"}', metavar="NAME=FORMULA",
     ),
@@ -92,7 +102,7 @@ def command_line_words(values: Mapping[str, Any]) -> list[str]:
         option = OPTIONS[name]
         if option.kind is bool:
             words.append(option.flag if value else option.flag.replace("--", "--no-", 1))
-        elif option.kind is dict:
+        elif isinstance(value, dict):
             words += [f"{option.flag}={key}={text}" for key, text in value.items()]
         elif option.kind is tuple:
             words += [f"{option.flag}={item}" for item in value]

@@ -63,9 +63,9 @@ class TrainingResult:
     @property
     def metrics(self) -> dict[str, Any]:
         """The content of ``metrics.json``."""
-        content = {"best": self.best_name, "models": self.best.record.comparison}
-        refinement = self.best.record.refinement
-        return content | ({"refinement": refinement} if refinement else {})
+        record = self.best.record
+        extras = {"refinement": record.refinement, "baseline": record.baseline_errors}
+        return {"best": self.best_name, "models": record.comparison} | {k: v for k, v in extras.items() if v}
 
     def warn_of_notes(self) -> None:
         """Issue each of the ``notes`` as a warning, on behalf of the verb that made this result."""

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from earthpress.assignments import read_assignments
 from earthpress.errors import InputError
 from earthpress.mistakes import explain
 from earthpress.training.options import OPTIONS
@@ -52,6 +53,12 @@ class TrainingSettings(_Section):
         Give each input's weights a prior of their own (automatic relevance determination).
     log_targets : bool, optional
         Learn the logarithm of each target that is above zero throughout.
+    power_law : bool, optional
+        Let ``xgboost`` and ``gp`` learn the ratio to a power law that is fitted first. It applies to the
+        logarithmic targets of a table with no ``baseline``.
+    baseline : str or dict of str to str, optional
+        A known formula of the inputs, above zero throughout. The model learns the ratio to it, and its own
+        error is measured too. With several targets, give target: formula.
     derived : dict of str to str, optional
         Extra inputs, as name: formula of the inputs.
     valid_where : dict of str to str, optional
@@ -84,6 +91,8 @@ class TrainingSettings(_Section):
     average_restarts: bool | None = _offered("average_restarts")
     per_input_priors: bool | None = _offered("per_input_priors")
     log_targets: bool | None = _offered("log_targets")
+    power_law: bool | None = _offered("power_law")
+    baseline: str | dict[str, str] | None = _offered("baseline")
     derived: dict[str, str] = _offered("derived")
     valid_where: dict[str, str] = _offered("valid_where")
     error_scale: dict[str, Positive] = _offered("error_scale")
@@ -96,6 +105,13 @@ class TrainingSettings(_Section):
     @classmethod
     def _one_name_is_a_list(cls, given: Any) -> Any:
         return (given,) if isinstance(given, str) else given
+
+    @field_validator("baseline", mode="before")
+    @classmethod
+    def _read_named_baselines(cls, given: Any) -> Any:
+        """Read "Ka = formula; zbar = formula". A formula holds = only inside a name in backticks."""
+        is_named = isinstance(given, str) and "=" in given.partition("`")[0]
+        return read_assignments([part for part in given.split(";") if part.strip()]) if is_named else given
 
 
 class RefineSettings(_Section):

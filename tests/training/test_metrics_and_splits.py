@@ -59,7 +59,7 @@ def inside(rows, points):
     columns = [Input(f"x {i}", float(c.min()), float(c.max())) for i, c in enumerate(rows.T)]
     values = {column.name: values for column, values in zip(columns, points.T, strict=True)}
     cuts = [expressions.evaluate(cut.tree, values) >= 0 for cut in domain.empty_corners(rows, columns)]
-    return np.all([domain.neighbourhood_of(rows).covers(points), *cuts], axis=0)
+    return np.all([domain.neighbourhood_of(rows).contains(points), *cuts], axis=0)
 
 
 @given(st.integers(1, 8), st.sampled_from([100, 400, 3000]), st.sampled_from(["uniform", "normal"]))

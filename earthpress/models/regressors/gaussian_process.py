@@ -1,11 +1,11 @@
 """A Gaussian process with one length scale for each input."""
 
-import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
-from sklearn.exceptions import ConvergenceWarning
+from scipy.spatial.distance import cdist
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 from sklearn.utils import check_random_state
@@ -27,6 +27,8 @@ _AMPLITUDE_BOUNDS, _NOISE_BOUNDS = (1e-3, 1e3), (1e-8, 10)
 #: For inputs in [-1, 1]: from a hundredth of the range to an input that has no effect.
 _LENGTH_BOUNDS = (2e-2, 1e3)
 _FIRST_NOISE = 0.05
+#: Covariances stay above the subnormal numbers, with which arithmetic is many times slower.
+_LEAST_EXPONENT = -70.0
 
 
 class GaussianProcess(FormRegressor):
@@ -123,18 +125,6 @@ class GaussianProcess(FormRegressor):
         return KernelForm(inputs, np.array(lengths), np.array(weights), offset)
 
 
-class _WeightedNoise(WhiteKernel):
-    """White noise whose variance is divided by the weight of each of the rows it is tuned on."""
-
-    def __init__(self, noise_level: float, noise_level_bounds: Any, row_weights: np.ndarray) -> None:
-        super().__init__(noise_level, noise_level_bounds)
-        self.row_weights = row_weights
-
-    def __call__(self, X: Any, Y: Any = None, eval_gradient: bool = False) -> Any:
-        matrix = np.diag(_row_noise(self.noise_level, self.row_weights))
-        return (matrix, matrix[:, :, None]) if eval_gradient else matrix
-
-
 def _row_noise(level: float, row_weights: np.ndarray) -> np.ndarray:
     return np.maximum(level / row_weights, min(level, _NOISE_BOUNDS[0]))
 
@@ -146,16 +136,38 @@ def _conditioned(kernel: Any, inputs: np.ndarray, target: np.ndarray, row_weight
 
 
 def _tuned_kernel(inputs: np.ndarray, target: np.ndarray, row_weights: np.ndarray) -> Any:
-    shape = ConstantKernel(1.0, _AMPLITUDE_BOUNDS) * RBF(np.ones(inputs.shape[1]), _LENGTH_BOUNDS)
-    noise = _WeightedNoise(_FIRST_NOISE, _NOISE_BOUNDS, row_weights)
-    process = GaussianProcessRegressor(shape + noise, alpha=0, optimizer=_maximise)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # noise-free data rightly ends on a bound
-        tuned = process.fit(inputs, target).kernel_
-    return tuned.k1 + WhiteKernel(tuned.k2.noise_level)
+    lengths = inputs.shape[1]
+    start = np.log([1.0, *[1.0] * lengths, _FIRST_NOISE])
+    bounds = np.log([_AMPLITUDE_BOUNDS, *[_LENGTH_BOUNDS] * lengths, _NOISE_BOUNDS])
+    objective = partial(negative_log_likelihood, inputs=inputs, target=target, row_weights=row_weights)
+    tuned = np.exp(_minimise(objective, start, bounds))
+    return ConstantKernel(tuned[0]) * RBF(tuned[1:-1]) + WhiteKernel(tuned[-1])
 
 
-def _maximise(objective: Any, start: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, float]:
+def negative_log_likelihood(
+    theta: np.ndarray, inputs: np.ndarray, target: np.ndarray, row_weights: np.ndarray
+) -> tuple[float, np.ndarray]:
+    """Return it, less its constant, and its gradient in the logarithms of amplitude, lengths and noise.
+
+    Rasmussen and Williams (2006), equations 5.8 and 5.9. scikit-learn's own builds an (n, n, d) array for the
+    gradient, which takes most of its time; here that is one matrix product.
+    """
+    scaled, noise = inputs / np.exp(theta[1:-1]), _row_noise(np.exp(theta[-1]), row_weights)
+    exponent = theta[0] - 0.5 * cdist(scaled, scaled, "sqeuclidean")
+    signal = np.exp(np.maximum(exponent, _LEAST_EXPONENT))
+    factor, failed = lapack.dpotrf(signal + np.diag(noise), lower=True)
+    if failed:
+        return np.inf, np.zeros_like(theta)
+    alpha = lapack.dpotrs(factor, target, lower=True)[0]
+    lower = lapack.dpotri(factor, lower=True)[0]
+    slopes = np.outer(alpha, alpha) - lower - np.tril(lower, -1).T
+    weighted = slopes * signal
+    by_length = 2 * (weighted.sum(axis=1) @ np.square(scaled) - (scaled * (weighted @ scaled)).sum(axis=0))
+    gradient = np.array([weighted.sum(), *by_length, slopes.diagonal() @ noise])
+    return 0.5 * target @ alpha + np.log(factor.diagonal()).sum(), -0.5 * gradient
+
+
+def _minimise(objective: Any, start: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     from scipy.optimize import minimize
 
     # Divided by its starting slope, the first step is of order one and does not leap to an all-noise fit.
@@ -168,4 +180,4 @@ def _maximise(objective: Any, start: np.ndarray, bounds: np.ndarray) -> tuple[np
     result = minimize(
         scaled, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxfun": 50, "ftol": 1e-5}
     )
-    return result.x, result.fun * slope
+    return result.x

@@ -44,6 +44,8 @@ class BoostedTrees(_TreeRegressor):
         The share of each tree's correction that is applied.
     subsample : float, default=0.8
         The share of the rows, drawn afresh, that each tree is grown on.
+    max_features : float, default=1.0
+        The share of the inputs, drawn afresh, among which each split is chosen.
     min_child_weight : float, default=1.0
         The least total weight of the rows in a leaf.
     random_state : int, RandomState or None, default=None
@@ -79,6 +81,7 @@ class BoostedTrees(_TreeRegressor):
         max_depth: int = 4,
         learning_rate: float = 0.06,
         subsample: float = 0.8,
+        max_features: float = 1.0,
         min_child_weight: float = 1.0,
         random_state: Any = None,
     ) -> None:
@@ -86,6 +89,7 @@ class BoostedTrees(_TreeRegressor):
         self.max_depth = max_depth
         self.learning_rate = learning_rate
         self.subsample = subsample
+        self.max_features = max_features
         self.min_child_weight = min_child_weight
         self.random_state = random_state
 
@@ -97,6 +101,7 @@ class BoostedTrees(_TreeRegressor):
             "max_depth": self.max_depth,
             "eta": self.learning_rate,
             "subsample": self.subsample,
+            "colsample_bynode": self.max_features,
             "min_child_weight": self.min_child_weight,
             "seed": check_random_state(self.random_state).randint(2**31),
             "nthread": 1,
