@@ -269,7 +269,7 @@ class Table:
                 names[column] = unused_name(f"{column}_unused", list(names.values()))
         return replace(
             self,
-            frame=self.frame.rename(columns=names),
+            frame=self.frame if list(names) == list(names.values()) else self.frame.rename(columns=names),
             units={names[column]: unit for column, unit in self.units.items() if column in names},
             headers={name: self.header(column) for column, name in names.items()},
             chosen=chosen,

@@ -1,5 +1,6 @@
 """Which columns of a table are inputs, and why the others are not."""
 
+import unicodedata
 from collections.abc import Collection, Sequence
 from typing import Literal
 
@@ -13,7 +14,7 @@ from earthpress.models.columns import MAX_CHOICES
 from earthpress.parameters import Value, read_numbers
 from earthpress.quantities import QUANTITIES
 from earthpress.table import Table, counts_rows, require_calculated
-from earthpress.training.data_rows import gaps_in, status_columns
+from earthpress.training.data_rows import distinct_cells, gaps_in, status_columns
 
 #: ``words`` can be a category; ``text`` cannot, having one word only, too many, or hardly a repeat.
 Kind = Literal["numbers", "counter", "words", "text", "empty"]
@@ -33,7 +34,8 @@ def _kind(table: Table, name: str) -> Kind:
     cells = table.frame[name]
     if cells.dtype.kind in "mM":
         return "text"
-    numbers = np.isfinite(read_numbers(cells.to_numpy())).sum()
+    positions, values = distinct_cells(cells) if cells.dtype.kind == "O" else (slice(-1), cells.to_numpy())
+    numbers = np.append(np.isfinite(read_numbers(values)), False)[positions].sum()
     if 2 * numbers > cells.notna().sum():  # the other cells are gaps, or mistakes to be named one by one
         return "counter" if counts_rows(table, name) else "numbers"
     if numbers == (~gaps_in(cells)).sum() and (numbers or len(coded_words(cells)[1]) < 2):
@@ -48,13 +50,18 @@ def coded_words(cells: pd.Series) -> tuple[np.ndarray, tuple[str, ...]]:
 
     Case and outer spaces make no difference, and a word is spelt as in most of its cells.
     """
-    texts = pd.Series(
-        [cell.strip() if isinstance(cell, str) else as_typed(cell) for cell in cells], dtype=object
-    )
-    keys = texts.map(str.casefold).mask(gaps_in(cells, are_words=True))
-    spellings = {word.casefold(): word for word in texts[keys.notna()].value_counts().index[::-1]}
-    codes, found = pd.factorize(keys, sort=True)
-    return codes, tuple(spellings[key] for key in found)
+    positions, values = distinct_cells(cells)
+    positions[gaps_in(cells, are_words=True)] = -1
+    counts = np.bincount(positions[positions >= 0], minlength=len(values))
+    texts = [value.strip() if isinstance(value, str) else as_typed(value) for value in values]
+    spellings = {_word_key(texts[i]): texts[i] for i in np.argsort(counts, kind="stable") if counts[i]}
+    code_of = {key: code for code, key in enumerate(sorted(spellings))}
+    codes = np.array([*(code_of.get(_word_key(text), -1) for text in texts), -1])
+    return codes[positions], tuple(spellings[key] for key in code_of)
+
+
+def _word_key(word: str) -> str:
+    return unicodedata.normalize("NFKC", word).casefold()
 
 
 def find_columns(table: Table, names: Sequence[str], role: str) -> list[str]:

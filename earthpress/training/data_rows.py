@@ -1,5 +1,6 @@
 """Which rows of a table can be fitted, and the count of those that cannot."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -29,8 +30,18 @@ def gaps_in(cells: pd.Series, are_words: bool = False) -> np.ndarray:
     """Return a mask of the cells that are empty, or say so with a dash, "n/a" or the like."""
     if cells.dtype.kind != "O":
         return cells.isna().to_numpy()
-    marked = cells.astype(str).str.strip().str.fullmatch(_NO_WORD if are_words else _NO_NUMBER, case=False)
-    return cells.isna().to_numpy() | marked.to_numpy(dtype=bool, na_value=True)
+    codes, values = distinct_cells(cells)
+    pattern = re.compile(_NO_WORD if are_words else _NO_NUMBER, re.IGNORECASE)
+    marked = [isinstance(value, str) and bool(pattern.fullmatch(value.strip())) for value in values]
+    return np.array([*marked, True])[codes]
+
+
+def distinct_cells(cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Return each cell's position among the distinct ones, or -1 if it is empty, and those cells."""
+    try:
+        return pd.factorize(cells.to_numpy(dtype=object))
+    except TypeError:  # a frame may hold lists
+        return pd.factorize(cells.map(str).to_numpy(dtype=object))
 
 
 def status_columns(table: Table) -> list[str]:

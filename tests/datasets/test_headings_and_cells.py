@@ -79,6 +79,7 @@ def test_a_file_that_cannot_be_taken_as_it_is_is_refused(solver, name, words, cl
         "phi,Loads,\n,delta,kh",
         "Angles (deg),,\nphi,delta,kh",
         "phi,delta,\ndeg,deg,kh",
+        "phi,Wall,kh\n,friction δ,",
         "Friction,Wall,Quake\nphi,delta,kh",
         "Soil,,kh\nphi,delta,\n°,°,-",
         'Friction angle (φ),"Angle of wall friction, δ",Horizontal seismic coefficient k_h',
@@ -99,6 +100,7 @@ def test_each_way_of_heading_gives_the_same_answer(head):
         "phi,delta,ratio\nrad,rad,1",
         "phi,Wall friction δ (rad)",
         "phi rad,delta rad",
+        "phi,delta\nsoil,wall\nrad,rad",
     ],
 )
 def test_radians_are_refused_wherever_they_are_stated(head):
@@ -125,6 +127,13 @@ def test_two_headings_that_hold_one_name_are_both_listed():
 def test_a_shared_value_or_a_ratio_wins_over_a_long_heading():
     assert solved("phi,Wall friction δ\n30,10\n", delta=0)[0]["K"][0] == pytest.approx(1 / 3)
     assert solved("phi,delta_ratio,Wall friction δ\n30,0,10\n")[0]["K"][0] == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize("columns", ["height (ft),gamma", "height,unit weight (pcf)", "H,weight"])
+def test_a_size_that_cannot_be_used_costs_the_forces_and_not_the_coefficient(columns):
+    frame, said = solved(f"phi,{columns}\n30,6,120\n")
+    assert frame["K"][0] == pytest.approx(1 / 3) and "thrust" not in frame
+    assert "no forces" in said or "'H', 'weight'" in said
 
 
 def test_names_and_counters_raise_no_note():
@@ -166,6 +175,7 @@ def test_a_summary_beside_the_table_is_left_out_but_a_sparse_column_is_not():
     table = read_table(FILES / "side-summary.xlsx")
     assert list(table.frame) == ["phi", "B", "q"] and len(table.frame) == 12
     assert "'Mean of q'" in table.notes[0]
+    assert list(read_table(b"a,b,,Mean,2.5\n1.5,2,,,\n3,4,,,\n5,6,,,\n").frame) == ["a", "b"]
     assert list(read_table(b"phi,,kh\n30,,0.1\n31,,\n32,,\n33,,\n").frame) == ["phi", "kh"]
 
 
@@ -174,6 +184,26 @@ def test_brackets_hold_a_unit_only_if_they_read_as_one():
     assert list(table.frame) == ["x1(T2)", "x2(W)", "x1", "q"] and table.units == {}
     table = read_table(b"Height (H),N (blows/300mm),phi (peak)\n1,2,3\n")
     assert table.units == {"N": "blows/300mm"} and "height" in table.match({"height": "m"}).frame
+
+
+@pytest.mark.parametrize("second", ["phi,beta", "delta,phi", "rad,rad"])
+def test_a_second_table_is_not_read_under_the_first_ones_header(second):
+    with pytest.raises(InputError, match=r"Row 5 .* another table"):
+        read_table(f"phi,delta\n35,20\n30,15\n\n{second}\n30,10\n".encode())
+
+
+def test_a_value_above_the_table_is_said_not_to_be_used():
+    assert "'kh 0.2' stands above" in " ".join(read_table(b"kh,0.2\n\nphi,delta\n35,20\n30,10\n").notes)
+
+
+@pytest.mark.parametrize(("word", "page"), [("Τοίχος", "cp1253"), ("옹벽", "cp949"), ("擋土牆", "cp950")])
+def test_a_greek_heading_is_found_in_each_code_page_that_has_one(word, page):
+    assert list(read_table(f"{word},phi,δ\n{word},35,20\n".encode(page)).frame) == [word, "phi", "δ"]
+    assert "δ" not in read_table("Höhe,ä,Größe\n1,2,3\n".encode("cp1252")).frame
+
+
+def test_an_accent_is_the_same_however_it_is_stored():
+    assert read_table("soil,q\nbe\u0301ton,1\nb\u00e9ton,2\n".encode()).frame["soil"].nunique() == 1
 
 
 def test_equal_names_are_told_apart_by_their_groups():
@@ -219,3 +249,10 @@ def test_a_csv_has_a_byte_order_mark_only_when_excel_needs_it(tmp_path_factory, 
 def test_another_quantity_is_never_suggested(typed, meant):
     message = str(unknown_name("input", typed, ["k", "adhesion", "phi", "theta", "height"]))
     assert f"Did you mean {meant!r}" in message if meant else "Did you mean" not in message
+
+
+def test_a_degree_sign_is_read_and_a_comma_gets_a_hint(cli):
+    assert earthpress.solve("rankine", state="passive", phi="30°").outputs["K"] == pytest.approx(3)
+    assert "35.5" in cli("solve", "rankine", "state=active", "phi=35,5").err
+    with pytest.raises(InputError, match=r"row 6.*'1,5'.*1\.5"):
+        read_table(FILES / "one-comma.csv").numbers(["B"])

@@ -1,6 +1,7 @@
 """Solving a table of cases."""
 
 import difflib
+import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -8,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from earthpress.datasets.sweeps.sweep import Progress, Sweep
-from earthpress.errors import InputError, option, unknown_name
+from earthpress.errors import EarthpressWarning, InputError, option, unknown_name
 from earthpress.expressions import names_in, parse
+from earthpress.files import PathLike
 from earthpress.generators import Solver, get_solver
+from earthpress.generators.forces import SIZE, CoefficientSolver
 from earthpress.headings import name_key, split_header, unused_name, without_unit
 from earthpress.matching import describe_unused, match_inputs, unused_numbers, warn_of_unused
 from earthpress.parameters import Value, describe_cell
@@ -22,7 +25,7 @@ _MISSPELT = 0.8
 
 
 def solve_table(
-    solver: Solver | str,
+    solver: Solver | PathLike,
     table: Table | pd.DataFrame,
     fixed: Mapping[str, Value] | None = None,
     jobs: int | None = 1,
@@ -35,8 +38,8 @@ def solve_table(
 
     Parameters
     ----------
-    solver : Solver or str
-        The method, or its name.
+    solver : Solver, str or path
+        The method, its name, or a wall file.
     table : Table or pandas.DataFrame
         One case in each row.
     fixed : mapping, optional
@@ -52,41 +55,76 @@ def solve_table(
        phi    state    K
     0   30  passive  3.0
     """
-    solver = get_solver(solver) if isinstance(solver, str) else solver
+    solver = solver if isinstance(solver, Solver) else get_solver(solver)
     fixed = dict(fixed or {})
     check_fixed(solver, fixed)
-    wanted = {name: parameter.unit or "-" for name, parameter in solver.parameters.items()}
-    outputs = [output.name for output in solver.outputs]
-    required = [p.name for p in solver.inputs if p.default is None and not p.optional]
-    source = table if isinstance(table, Table) else Table.from_frame(table)
-    source = match_inputs(source, wanted, outputs, fixed, required)
+    source, given = _matched(solver, table if isinstance(table, Table) else Table.from_frame(table), fixed)
     frame = source.frame
-    given = [name for name in frame.columns if name in wanted]
-    for name in fixed.keys() & set(given):
-        read = solver.parameters[name].read
-        cells, unread = read(frame[name].to_numpy())
-        if unread.any() or (cells != read([fixed[name]])[0][0]).any():
-            raise InputError(f"{name} is both a column of the table and a fixed value; give it once.")
-    missing = _not_supplied(solver, [*given, *fixed])
-    _check_spelling(solver, [name for name in frame.columns if name not in (*given, *outputs)], missing)
-    if not given:
-        raise InputError(
-            f"No column of the table ({', '.join(frame.columns)}) is an input of {solver.name} "
-            f"({', '.join(wanted)}). Rename them, or use {option('columns', {'NAME': 'HEADER'})}."
-        )
-    used = [*given, *outputs]
-    if set(required) & set(missing) and (unused := unused_numbers(source, used)):
-        try:
-            solver.check_names([*given, *fixed])
-        except InputError as error:
-            raise InputError(f"{error} {describe_unused(source, unused)}") from None
-    defaults = {name: value for name in missing if (value := solver.parameters[name].default) is not None}
-    warn_of_unused(source, [*used, *(wanted.keys() - defaults)], defaults, solver.name)
-    sweep = Sweep(solver, {name: frame[name].to_numpy() for name in given} | fixed, len(frame))
+    inputs = {name: frame[name].to_numpy() for name in given} | fixed
+    _check_columns(solver, source, given, inputs)
+    sweep = Sweep(solver, inputs, len(frame))
     sweep.run(jobs, progress=progress)
     shared = {name: solver.parameters[name].read([value])[0][0] for name, value in fixed.items()}
     joined = join_results(frame.assign(**shared), sweep.results, [*given, *fixed])
     return joined if isinstance(table, Table) else joined.set_axis(table.index)
+
+
+def _matched(solver: Solver, table: Table, fixed: Mapping[str, Value]) -> tuple[Table, list[str]]:
+    """Return the table with its inputs under the solver's names, and those names."""
+    wanted = {name: parameter.unit or "-" for name, parameter in solver.parameters.items()}
+    outputs = [output.name for output in solver.outputs]
+    sizes = _optional_sizes(solver, fixed)
+    needed = {name: unit for name, unit in wanted.items() if name not in sizes}
+    table = match_inputs(table, needed, [*outputs, *sizes], fixed, _required(solver))
+    if sizes:
+        try:
+            sized = match_inputs(table, wanted, outputs, fixed, ())
+            if (sized.numbers(name for name in sizes if name in sized.frame) <= 0).any():
+                raise InputError("A height or unit weight is not above zero.")
+        except InputError as error:
+            warnings.warn(f"The results hold no forces. {error}", EarthpressWarning, stacklevel=3)
+        else:
+            table, needed = sized, wanted
+    given = [name for name in table.frame if name in needed]
+    for name in fixed.keys() & set(given):
+        read = solver.parameters[name].read
+        cells, unread = read(table.frame[name].to_numpy())
+        if unread.any() or (cells != read([fixed[name]])[0][0]).any():
+            raise InputError(f"{name} is both a column of the table and a fixed value; give it once.")
+    return table, given
+
+
+def _optional_sizes(solver: Solver, fixed: Mapping[str, Value]) -> list[str]:
+    """Return the inputs that only add forces to a coefficient. Trouble with their columns costs no K."""
+    is_optional = isinstance(solver, CoefficientSolver) and not any(size.name in fixed for size in SIZE)
+    return [size.name for size in SIZE] if is_optional else []
+
+
+def _required(solver: Solver) -> list[str]:
+    return [
+        parameter.name for parameter in solver.inputs if parameter.default is None and not parameter.optional
+    ]
+
+
+def _check_columns(solver: Solver, table: Table, given: list[str], inputs: Mapping[str, Any]) -> None:
+    """Refuse or list the columns that are not used, where an input is missing or takes its default."""
+    sizes, solver = _optional_sizes(solver, {}), solver.configured(inputs)
+    used = [*given, *(output.name for output in solver.outputs)]
+    missing = _not_supplied(solver, list(inputs))
+    carried = [name for name in table.frame if name not in used]
+    _check_spelling(solver, carried, [name for name in missing if name not in sizes])
+    if not given:
+        raise InputError(
+            f"No column of the table ({', '.join(table.frame)}) is an input of {solver.name} "
+            f"({', '.join(solver.parameters)}). Rename them, or use {option('columns', {'NAME': 'HEADER'})}."
+        )
+    if set(_required(solver)) & set(missing) and (unused := unused_numbers(table, used)):
+        try:
+            solver.check_names(list(inputs))
+        except InputError as error:
+            raise InputError(f"{error} {describe_unused(table, unused)}") from None
+    defaults = {name: value for name in missing if (value := solver.parameters[name].default) is not None}
+    warn_of_unused(table, [*used, *(solver.parameters.keys() - defaults)], defaults, solver.name)
 
 
 def join_results(

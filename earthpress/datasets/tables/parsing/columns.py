@@ -1,5 +1,6 @@
 """From a grid's text to columns of numbers or words."""
 
+import unicodedata
 from collections.abc import Collection
 
 import numpy as np
@@ -53,6 +54,8 @@ def read_columns(
         if grid.delimiter:
             text = pc.replace_substring_regex(text, f"^'({FORMULA_START})", r"\1")
         cells = text.to_numpy()
+        if pc.any(pc.match_substring_regex(text, r"\p{Mn}")).as_py():  # macOS stores an accent apart
+            cells = np.array([unicodedata.normalize("NFC", cell) for cell in cells], dtype=object)
         if is_number.any():
             cells = np.where(is_number | empty, numbers, cells)
         columns[name] = pd.Series(cells, dtype=object)

@@ -24,6 +24,9 @@ _SYMBOL = re.compile(
 #: A code page is taken when it reads most of the runs beyond ASCII as such symbols.
 _SYMBOL_SHARE = 0.5
 _GREEK_INPUT = re.compile(r"(?<![α-ωΑ-Ωά-ώA-Za-z])[φδβγθΦ](?![α-ωΑ-Ωά-ώ])")
+_GREEK_CELL = re.compile(r'(?m)(?:^|[,;\t])"?[φδβγ] ?(?:[(\[][^,;\t]*)?"?(?:[,;\t]|\r?$)')
+#: What Western or Cyrillic words turn into: mixed alphabets, a final sigma inside a word, or rare letters.
+_NOT_GREEK = re.compile("[A-Za-z][ά-ώ][a-z]|[a-z][ά-ώ]|ς[ά-ώ]|[ΐΰ]")
 _SHARED = "α-ωΑ-Ω°²³′·×℃\u3000-\u303f\uff01-\uff5e"
 _OWN_SCRIPT = {
     "gbk": re.compile(f"[{_SHARED}\u4e00-\u9fff]"),
@@ -96,7 +99,7 @@ def _code_page(sample: bytes) -> str:
 def _spells_greek_inputs(page: str, text: str) -> bool:
     """Say whether a code page finds δ, φ and the like in a file whose other words are of its own script."""
     if page == "cp1253":  # nearly any byte is a Greek letter there, so only a whole cell tells
-        return bool(re.search(r'(?m)(?:^|[,;\t])"?[φδβγ] ?(?:[(\[][^,;\t]*)?"?(?:[,;\t]|\r?$)', text))
+        return bool(_GREEK_CELL.search(text)) and not _NOT_GREEK.search(text)
     own = _OWN_SCRIPT.get(page)
     return own is not None and bool(_GREEK_INPUT.search(text)) and own.sub("", text).isascii()
 

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow.compute as pc
 
 from earthpress.datasets.tables.parsing.grid import Grid
 from earthpress.datasets.tables.parsing.numbers import looks_like_number
@@ -88,7 +89,7 @@ def read_head(grid: Grid, header: int, rows: np.ndarray, is_given: bool) -> Head
     body = grid.rows(below)
     numeric = [any(looks_like_number(row[index]) for row in body[1:]) for index in range(width)]
     has_units = False
-    for index, cells in zip(below[:4], body, strict=False):
+    for index, cells, following in zip(below[:4], body, [*body[1:], body[0]] if body else [], strict=False):
         if is_rule(cells):
             pass
         elif not has_units and _is_units_row(cells, numeric, head.names):
@@ -98,13 +99,42 @@ def read_head(grid: Grid, header: int, rows: np.ndarray, is_given: bool) -> Head
                     head.units[column] = _bare_unit(cell)
         elif index == head.last_row + 1 and grid.delimiter != " " and _holds_names(cells, numeric, head):
             _add_lower_row(grid, head, cells)
-        else:
+        elif has_units or not _describes(cells, following, numeric, head.names):
             break
         head.last_row = int(index)
     if grid.delimiter != " ":
         for index in rows[rows < header][::-1][:_PROBE_ROWS]:
             _add_upper_row(grid, head, int(index), numeric, is_given)
     return head
+
+
+def check_one_table(grid: Grid, head: Head, rows: np.ndarray, source: str) -> None:
+    """Refuse other names or units among the data: the rows below them would be read under the wrong ones."""
+    sample = grid.rows(rows[:_PROBE_ROWS])
+    numeric = [any(looks_like_number(row[index]) for row in sample) for index in range(len(grid.columns))]
+    if not any(numeric):
+        return
+    is_wordy = np.ones(len(rows), dtype=bool)
+    for index in np.flatnonzero(numeric):
+        if len(rows := rows[is_wordy]) == 0:
+            return
+        is_wordy = ~pc.match_substring_regex(grid.columns[index].take(rows), r"^[-+−.,]*[0-9]").to_numpy()
+    rows = rows[is_wordy][:_PROBE_ROWS]
+    own = grid.rows(np.arange(head.first_row, head.last_row + 1))
+    for row, cells in zip(rows, grid.rows(rows), strict=True):
+        words = [cell for cell, _ in _over_numbers(cells, head.names, numeric) if cell]
+        heads = [cell in head.names or _quantity_in(cell) or _is_plainly_unit(cell) for cell in words]
+        if cells not in own and 2 * sum(map(bool, heads)) > len(words) >= min(2, sum(numeric)):
+            raise InputError(
+                f"Row {row + 1} of {source} ({', '.join(words)}) looks like the header of another table. "
+                f"Keep one table in a file or sheet, or use {option('header_row', int(row) + 1)}."
+            )
+
+
+def values_above(grid: Grid, rows: np.ndarray) -> list[str]:
+    """Return the lines above a table that give a quantity a value, such as "kh = 0.2"."""
+    lines = [" ".join(filter(None, cells)) for cells in grid.rows(rows[:_PROBE_ROWS])]
+    return [line for line in lines if _mentions_quantity(line) and re.search(r"[\s=:][-−]?[0-9]", line)]
 
 
 def is_rule(cells: list[str]) -> bool:
@@ -114,6 +144,10 @@ def is_rule(cells: list[str]) -> bool:
 def _quantity_in(cell: str) -> str:
     key = name_key(without_unit(tidy(cell)))
     return key if key in QUANTITIES else ""
+
+
+def _mentions_quantity(cell: str) -> bool:
+    return any(map(_quantity_in, [cell, *re.split(r"[\s=:]+", cell)]))
 
 
 def _is_unit(cell: str) -> bool:
@@ -151,8 +185,16 @@ def _over_numbers(cells: list[str], names: list[str], numeric: list[bool]) -> li
 def _holds_names(cells: list[str], numeric: list[bool], head: Head) -> bool:
     """Say whether a row of words continues the header, rather than being a bad first row of data."""
     pairs = _over_numbers(cells, head.names, numeric)
-    names_more = any(unit_key(cell) and (not name or _quantity_in(cell)) for cell, name in pairs)
+    names_more = any(unit_key(cell) and (not name or _mentions_quantity(cell)) for cell, name in pairs)
     return names_more and not any(map(looks_like_number, cells))
+
+
+def _describes(cells: list[str], following: list[str], numeric: list[bool], names: list[str]) -> bool:
+    """Say whether a row of words stands between the names and their units."""
+    units_follow = any(map(_is_plainly_unit, filter(None, following))) and _is_units_row(
+        following, numeric, names
+    )
+    return units_follow and not any(map(looks_like_number, cells))
 
 
 def _bare_unit(cell: str) -> str:

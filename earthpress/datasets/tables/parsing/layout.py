@@ -8,7 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from earthpress.datasets.tables.parsing.grid import Grid
-from earthpress.datasets.tables.parsing.header_rows import find_header, is_rule, read_head
+from earthpress.datasets.tables.parsing.header_rows import (
+    check_one_table,
+    find_header,
+    is_rule,
+    read_head,
+    values_above,
+)
 from earthpress.datasets.tables.parsing.numbers import looks_like_number
 from earthpress.errors import InputError, option
 from earthpress.headings import listed, tidy
@@ -45,12 +51,15 @@ def find_layout(grid: Grid, header_row: int | None, source: str, notes: list[str
     if header_row is None and header > rows[0]:
         above = "skipped the rows above" if head.first_row == header else "the row above as its groups"
         notes.append(f"Took row {header + 1} as the header and {above}; {option('header_row')} overrides.")
+    for line in values_above(grid, rows[rows < head.first_row]):
+        notes.append(f"{line!r} stands above the table and is not used. An input needs a column of its own.")
     rows = rows[rows > head.last_row]
     rows = _without_remarks(grid, filled, rows, grid.row(header), notes)
     names = head.names
     if not len(rows):
         raise InputError(f"{source} has a header in row {header + 1} but no rows of values below it.")
     _check_lengths(grid, filled, rows, range(head.first_row, head.last_row + 1), source)
+    check_one_table(grid, head, rows, source)
     _continue_merged(grid, rows, names, notes)
     in_use = [index for index, name in enumerate(names) if name or filled[rows, index].any()]
     if len(in_use) > 1 and _is_row_counter(names[in_use[0]], grid, in_use[0], rows):
