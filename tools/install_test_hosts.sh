@@ -10,6 +10,7 @@ need git git
 need node nodejs
 need octave octave
 need pdflatex texlive-latex-base
+need pdftotext poppler-utils
 need localc libreoffice-calc
 [ -n "$missing" ] || exit 0
 

@@ -12,6 +12,8 @@ from earthpress.errors import EarthpressWarning, InputError, unknown_name
 from earthpress.formatting import show_value
 from earthpress.models.columns import Formula, Target
 from earthpress.models.dimensions import Dimensions
+from earthpress.models.evaluation import Evaluator
+from earthpress.models.forms import Form
 from earthpress.models.valid_range import NO_GUARANTEE, OUTSIDE, ValidRange, wrong_sign
 from earthpress.parameters import Value, as_cells, common_length, describe_cell, read_numbers
 
@@ -40,7 +42,10 @@ class Predictor(Protocol):
     def ignored(self) -> tuple[str, ...]: ...
     @property
     def dimensions(self) -> Dimensions: ...
-    def _with_interval(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+    @property
+    def derived(self) -> tuple[Formula, ...]: ...
+    @property
+    def form(self) -> Form: ...
 
 
 @dataclass(frozen=True)
@@ -110,7 +115,8 @@ def predict_columns(
     inputs, errors, departures, factors = read_cases(model, given)
     valid = model.valid_range
     columns = {c.name: c.show(values) for c, values in zip(valid.inputs, inputs.T, strict=True)}
-    values, lows, highs = (np.transpose(array) for array in model._with_interval(inputs))
+    evaluator = Evaluator(valid.inputs, model.derived, model.form, model.targets)
+    values, lows, highs = (array.T for array in evaluator.with_interval(inputs))
     results, failures = dict[str, np.ndarray](), {}
     for target, value, low, high in zip(model.targets, values, lows, highs, strict=True):
         results |= _named(target.name, target, value, low, high)

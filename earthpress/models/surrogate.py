@@ -16,6 +16,7 @@ from earthpress.files import PathLike
 from earthpress.models import transform
 from earthpress.models.columns import Formula, Input, Rows, Target
 from earthpress.models.dimensions import Dimensions
+from earthpress.models.evaluation import Evaluator
 from earthpress.models.features import baseline_values, feature_values, list_features
 from earthpress.models.forms import Form
 from earthpress.models.neighbourhood import Neighbourhood
@@ -245,8 +246,7 @@ class Surrogate:
         ndarray of shape (n, targets)
             NaN where a derived input is undefined.
         """
-        inputs = self._as_array(inputs)
-        return self._to_raw(self.evaluate_learnt(inputs), self._baselines_if_any(inputs))
+        return self._evaluator.values(self._as_array(inputs))
 
     def interval(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the ends of each target's 95 % interval.
@@ -261,7 +261,7 @@ class Surrogate:
         low, high : ndarray of shape (n, targets)
             For a target that has no interval, both are its value.
         """
-        return self._with_interval(self._as_array(inputs))[1:]
+        return self._evaluator.with_interval(self._as_array(inputs))[1:]
 
     def evaluate_learnt(self, inputs: np.ndarray) -> np.ndarray:
         """Like ``evaluate``, but before the targets' transform is undone.
@@ -276,7 +276,7 @@ class Surrogate:
         ndarray of shape (n, targets)
             The form's outputs: for a target learnt as a logarithm, that logarithm.
         """
-        return self._outputs(self.features(inputs))
+        return self._evaluator.outputs(self.features(inputs))
 
     def features(self, inputs: np.ndarray) -> np.ndarray:
         """Return what the form is given: the inputs, with categories one-hot coded, then the derived inputs.
@@ -338,7 +338,7 @@ class Surrogate:
             0 for a target that has no interval.
         """
         features = self.features(inputs)
-        return self._half_widths(features, self._outputs(features))
+        return self._evaluator.half_widths(features, self._evaluator.outputs(features))
 
     def in_range(self, inputs: np.ndarray) -> np.ndarray:
         """Say which cases the stated errors and intervals hold for.
@@ -439,39 +439,9 @@ class Surrogate:
 
         return export(self, to, path, all_digits=all_digits, real_units=real_units)
 
-    def _outputs(self, features: np.ndarray) -> np.ndarray:
-        with np.errstate(all="ignore"):
-            outputs = self.form.evaluate(features)
-        if self.derived:
-            outputs[~np.isfinite(features).all(axis=1)] = np.nan  # a tree would answer regardless
-        return outputs
-
-    def _baselines_if_any(self, inputs: np.ndarray) -> np.ndarray | None:
-        return self.baselines(inputs) if any(target.baseline for target in self.targets) else None
-
-    def _to_raw(self, learnt: np.ndarray, baselines: np.ndarray | None) -> np.ndarray:
-        """Undo the transforms, in place."""
-        for k, target in enumerate(self.targets):
-            if target.log or target.baseline or target.is_cut_at_zero:
-                learnt[:, k] = target.to_raw(learnt[:, k], None if baselines is None else baselines[:, k])
-        return learnt
-
-    def _half_widths(self, features: np.ndarray, learnt: np.ndarray) -> np.ndarray:
-        widths = np.empty_like(learnt)
-        for k, target in enumerate(self.targets):
-            factor = target.width.factor(features, learnt[:, k]) if target.width else 1.0
-            widths[:, k] = (target.half_width or 0.0) * factor
-        return widths
-
-    def _with_interval(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return the values and both ends of their intervals, from one pass through the form."""
-        features, baselines = self.features(inputs), self._baselines_if_any(inputs)
-        learnt = self._outputs(features)
-        widths = self._half_widths(features, learnt)
-        if baselines is not None:
-            widths *= np.where(baselines < 0, -1, 1)  # a negative baseline would swap the ends
-        low, high = self._to_raw(learnt - widths, baselines), self._to_raw(learnt + widths, baselines)
-        return self._to_raw(learnt, baselines), low, high
+    @property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.inputs, self.derived, self.form, self.targets)
 
     def _as_array(self, inputs: Any) -> np.ndarray:
         wanted = f"Give numbers in {len(self.inputs)} columns: {', '.join(self.input_names)}."

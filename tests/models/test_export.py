@@ -142,6 +142,7 @@ def test_python_follows_any_formula_under_any_name(texts, name):
 
 def test_javascript_runs_as_a_page_script_and_refuses_bad_input(tmp_path, tool):
     export(model("network"), "javascript", tmp_path / "predictor.js")
+    export(model("format_2"), "javascript", tmp_path / "words.js")
     driver = """
     const assert = require("assert"), warnings = [], page = {console: {warn: (text) => warnings.push(text)}};
     require("vm").runInNewContext(require("fs").readFileSync("predictor.js", "utf8"), page);
@@ -155,6 +156,10 @@ def test_javascript_runs_as_a_page_script_and_refuses_bad_input(tmp_path, tool):
     for (const phi of [NaN, Infinity, null, "", "30", true]) {
         assert.throws(() => predict({height: 5, phi, slope: 0}), /phi = .* is not valid/);
     }
+    const words = require("./words.js"), wall = {phi: 30, kh: 0, state: "active", "No.": 7};
+    const quiet = () => {};
+    assert.deepEqual(words.predict({...wall, base: "R*ck"}, quiet), words.predict({...wall, base: 1}, quiet));
+    assert.throws(() => words.predict({...wall, base: "peat"}), /'peat' is not valid. Choose from: clay/);
     predict({height: 5, phi: 46, slope: 0});
     console.log(warnings.join());
     """

@@ -11,6 +11,7 @@ import pytest
 from export_models import AWKWARD_NAMES, changed, model
 from openpyxl.formula.translate import Translator
 
+import earthpress
 from earthpress.models.columns import Formula
 from earthpress.models.export import export_bytes
 
@@ -49,6 +50,11 @@ def recalculated(tmp_path_factory, tool):
     books["edited_weight"] = export_hosts.workbook(model("linear"))
     books["edited_weight"]["Weights"]["A9"].value += 1  # the bias of log Ka
 
+    for name, word in (("word", "R*CK"), ("wildcard", "r*"), ("code", 1)):
+        books[name] = export_hosts.workbook(model("format_2"))
+        for row, value in enumerate([30, word, 0.1, "passive"], 7):
+            books[name]["Predictor"].cell(row, 2).value = value
+
     sheet = books["valid"]["Many rows"]
     for cell in sheet[sheet.max_row]:  # copy the last row downwards, as the sheet tells the user to
         below, formula = cell.offset(1, 0), getattr(cell.value, "text", cell.value)
@@ -85,6 +91,39 @@ def test_the_banner_says_what_is_wrong_and_a_blank_is_never_read_as_zero(
     sheet = recalculated[name]["Predictor"]
     assert sheet[3][0] == banner
     assert (sheet[11][1] != "") == has_result
+    assert sheet[11][3:5] == 2 * ["not valid" if has_result else ""]
+
+
+def test_a_category_is_a_drop_down_and_takes_only_its_words(recalculated):
+    book = export_hosts.workbook(model("format_2"))
+    for sheet, cell in (("Predictor", "B8"), ("Many rows", "B5")):
+        (rule,) = (rule for rule in book[sheet].data_validations.dataValidation if cell in rule.sqref)
+        name, cells = rule.formula1.split("!")
+        assert tuple(c.value for c in book[name][cells][0]) == model("format_2").inputs[1].choices
+    want = model("format_2").evaluate([[30, 1, 0.1, 1]])[0]
+    assert [row[1] for row in recalculated["word"]["Predictor"][12:16]] == pytest.approx(want, 1e-10)
+    assert all("a listed word" in recalculated[name]["Predictor"][3][0] for name in ("wildcard", "code"))
+
+
+def test_warnings_come_first_and_only_the_inputs_are_unlocked():
+    book = export_hosts.workbook(model("network"))
+    front = book["Predictor"]
+    assert front["A3"].value.startswith("Drained backfill only.\nError of Ka")
+    assert (front["B13"].number_format, front["E13"].number_format) == ("0.000", "0.000")  # zbar is ±0.02
+    assert all(sheet.protection.sheet and not sheet.protection.password for sheet in book)
+    cells = [cell for row in front for cell in row]
+    assert [cell.coordinate for cell in cells if not cell.protection.locked] == ["B7", "B8", "B9"]
+    assert sum(str(cell.value).count("the slope is gentle") for cell in cells) == 1
+
+
+def test_the_first_sheet_prints_on_one_readable_page_and_the_whole_on_few(tmp_path, tool):
+    earthpress.load("hunchback").export("excel", tmp_path / "book.xlsx")
+    export_hosts.run(tmp_path, *export_hosts.soffice(tmp_path, tool, "--convert-to", "pdf", "book.xlsx"))
+    pages = export_hosts.run(tmp_path, tool("pdftotext"), "-bbox", "book.pdf", "-").split("<page ")[1:]
+    assert len(pages) <= 6
+    assert ">unhide<" in pages[0] and ">Paste<" in pages[1]  # its last line, and the next sheet's first
+    top, bottom = re.search(r'yMin="([\d.]+)"[^>]*yMax="([\d.]+)">unhide<', pages[0]).groups()
+    assert float(bottom) - float(top) >= 9  # points from ascender to descender, so type of about 8
 
 
 def test_stored_values_equal_recalculated_ones(recalculated):
@@ -143,7 +182,10 @@ def test_awkward_names_stay_text():
 
 
 def test_vba_reads_cells_and_refuses_bad_input(tmp_path, tool):
-    modules, functions = export_hosts.vba_modules({"network": model("network"), "torn": model("network")})
+    surrogates = {"network": model("network"), "torn": model("network"), "words": model("format_2")}
+    modules, functions = export_hosts.vba_modules(surrogates)
+    modules["m_words"] = modules["m_words"].replace("Earthpress", "Words")
+    functions = functions.replace("m_words.Earthpress", "m_words.Words")
     modules["m_torn"] = re.sub(r"    Take .*\n", "", modules["m_torn"], count=1)
     modules["m_torn"] = modules["m_torn"].replace("Earthpress", "Torn")
     functions = functions.replace("m_torn.Earthpress", "m_torn.Torn")
@@ -161,8 +203,14 @@ def test_vba_reads_cells_and_refuses_bad_input(tmp_path, tool):
         'x.Sheets(0).getCellRangeByName("D1").setFormula("=EarthpressPredict(""zbar""; A1:B1; C1)")',
         'Print #1, Str(x.Sheets(0).getCellRangeByName("D1").getValue())',
         "x.close(True)",
+        'Print #1, Attempt_words(Array(30, "Limon " & ChrW(233) & "pais", 0.1, "passive"), "K")',
+        'Print #1, Attempt_words(Array(30, "peat", 0.1, "passive"), "K")',
     ]
-    direct, *refusals, in_cell = export_hosts.basic(modules, functions, calls, tmp_path, tool)
+    direct, *refusals, in_cell, by_word, unseen = export_hosts.basic(
+        modules, functions, calls, tmp_path, tool
+    )
+    assert float(by_word) == pytest.approx(model("format_2").evaluate([[30, 3, 0.1, 1]])[0, 0], 1e-10)
+    assert "Input 2 is not valid. Choose from: clay, r*ck" in unseen
     want = model("network").evaluate([[7, 30, -0.25]])[0, 1]
     assert [float(direct), float(in_cell)] == pytest.approx([want, want], 1e-10)
     messages = [

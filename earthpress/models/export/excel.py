@@ -40,6 +40,7 @@ class _Sheets:
     def __init__(self, pen: Pen, case: CaseRow, formats: list[str]) -> None:
         self.pen, self.case, self.program, self.model = pen, case, case.program, case.program.model
         self.formats = dict(enumerate((formats[r.target] for r in case.program.results), case.input_count))
+        self.formats[case.status - 1] = '"TRUE";"TRUE";"FALSE"'  # or LibreOffice shows 1 and 0
 
     def table_of_cases(self, sheet: Any, rows: int, hint: str) -> None:
         """Write all but the inputs' cells. The first row holds the example."""
@@ -53,7 +54,7 @@ class _Sheets:
             pen.label(sheet, top - 1, column, name, "number_heading")
             sheet.set_column(column, column, min(max(len(name) + 2, 11), 30))
         pen.label(sheet, top - 1, case.status, "status", "indented_heading")
-        sheet.set_column(case.status, case.status, 50)
+        sheet.set_column(case.status, case.status, 40)
         for index, column_of_row in case.columns.items():
             if index > case.status:
                 pen.label(sheet, top - 1, index, column_of_row.heading, "quiet")

@@ -12,24 +12,25 @@ from earthpress.models.valid_range import NOT_VALID
 
 _HEADING = {"bold": True, "bg_color": "#1F3A5F", "font_color": "white"}
 _INPUT = {"bg_color": "#FFF8DC", "font_color": "#0000C0", "border": 1, "border_color": "#BFBFBF"}
+_INDENTED = {"align": "left", "indent": 1}
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "title": {"bold": True, "font_size": 14, "text_wrap": True},
     "heading": _HEADING,
     "number_heading": _HEADING | {"align": "right"},
-    "indented_heading": _HEADING | {"indent": 1},
+    "indented_heading": _HEADING | _INDENTED,
     "bold": {"bold": True},
     "quiet": {"font_color": "#595959"},
     "unit": {"font_color": "#595959", "align": "right"},
-    "text": {"indent": 1},
-    "wrapped": {"indent": 1, "text_wrap": True},
+    "text": _INDENTED,
+    "wrapped": {**_INDENTED, "text_wrap": True},
     "paragraph": {"text_wrap": True},
-    "caution": {"text_wrap": True, "bg_color": "#FDE9D9", "indent": 1, "valign": "vcenter"},
+    "caution": {"text_wrap": True, "bg_color": "#FDE9D9", **_INDENTED, "valign": "vcenter"},
     "number": {"align": "right"},
     "input": _INPUT | {"locked": False},
     "word": _INPUT | {"locked": False, "num_format": "@", "align": "right"},
     "result": {"bold": True, "bg_color": "#F2F2F2"},
-    "banner": {"bold": True, "bg_color": "#DDEBF7", "valign": "vcenter", "text_wrap": True, "indent": 1},
+    "banner": {"bold": True, "bg_color": "#DDEBF7", "valign": "vcenter", "text_wrap": True, **_INDENTED},
 }
 _HIGHLIGHTS: dict[str, dict[str, Any]] = {
     "alarm": {"bg_color": "#B3261E", "font_color": "white"},
