@@ -27,6 +27,7 @@ def train(
     models: str | Sequence[str] | None = None,
     hidden: int | None = None,
     derived: Mapping[str, str] | None = None,
+    baseline: str | Mapping[str, str] | None = None,
     seed: int | None = None,
     time_budget: float | None = None,
     settings: TrainingSettings | None = None,
@@ -60,12 +61,14 @@ def train(
         Hidden neurons of the network. By default, cross-validation chooses.
     derived : mapping, optional
         Extra inputs, each a formula of the others.
+    baseline : str or mapping, optional
+        A known formula of the inputs, or one for each target. The model then learns the ratio to it.
     seed : int, optional
         Seed of the split and the random starts.
     time_budget : float, optional
         Rough time for tuning and fitting, in seconds.
     settings : TrainingSettings, optional
-        All other settings. The five arguments above override it.
+        All other settings. The six arguments above override it.
     drop_missing : bool
         Leave out rows with gaps (empty cells, dashes, "n/a") and count them, instead of refusing the table.
     exclude : str or list of str
@@ -107,6 +110,7 @@ def train(
         "models": _names(models),
         "hidden": hidden,
         "derived": derived,
+        "baseline": baseline,
         "seed": seed,
         "time_budget": time_budget,
     }

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from earthpress.errors import InputError, option
+from earthpress.generators.method_errors import method_notes
 from earthpress.headings import listed
 from earthpress.models.columns import Formula, Input, Target
 from earthpress.models.record import ModelRecord
@@ -76,9 +77,7 @@ def training_data_from(
     target_names = data_columns.find_columns(table, targets, "a target")
     data_columns.check_targets(table, target_names)
     group = _group_column(table, chosen.group, target_names)
-    if group:
-        labels = data_sources.continued_labels(table, group, remarks)
-    whole = table
+    whole = table  # a label continues downwards even from a row that is left out
     table, left_out = data_rows.without_rows(table, chosen.exclude_rows)
     table, unsolved = data_rows.solved_rows(table, target_names)
     kinds = {
@@ -107,24 +106,24 @@ def training_data_from(
         tuple(Target(name, table.units.get(name, "")) for name in target_names),
         np.column_stack(list(columns.values())),
         y,
-        ModelRecord(source=source_of(table), failed_rows=left_out),
+        ModelRecord(source=source_of(table), failed_rows=left_out, notes=solver_notes(table)),
         fixed={name: value for name, value in fixed.items() if name not in used},
         ignored=tuple(n for n, kind in kinds.items() if (kind == "counter" or n == group) and n not in names),
     )
     kept = np.isin(whole.row_numbers, table.row_numbers)
     if group:
+        labels = data_sources.continued_labels(whole, group, remarks)
         codes, sources = data_sources.coded_sources(labels[kept].reset_index(drop=True))
         data = replace(data, groups=codes, group_name=group, group_names=sources)
     elif chosen.group:
         data = _in_series(data, remarks)
     elif selection and not table.metadata.get("study"):
         remarks += data_sources.remark_on_sources(whole, kept, kinds, data.x, used[: len(columns)], words)
-    for name, column in (
-        zip(target_names, y.T, strict=True) if selection and len(y) >= data_rows.FEWEST_ROWS else ()
-    ):
-        remarks += data_checks.remark_on_classes(name, column)
-        remarks += data_checks.remark_on_leaks(data.inputs, data.x, name, column, bool(inputs))
-        remarks += data_checks.remark_on_wild_rows(data.inputs, data.x, name, column, table.row_numbers)
+    if selection and len(y) >= data_rows.FEWEST_ROWS:
+        for name, column in zip(target_names, y.T, strict=True):
+            remarks += data_checks.remark_on_classes(name, column)
+            remarks += data_checks.remark_on_leaks(data.inputs, data.x, name, column, bool(inputs))
+            remarks += data_checks.remark_on_wild_rows(data.inputs, data.x, name, column, table.row_numbers)
     return replace(data, remarks=tuple(remarks))
 
 
@@ -207,6 +206,12 @@ def _in_series(data: TrainingData, remarks: list[str]) -> TrainingData:
     labels = tuple(f"series {code + 1}" for code in range(series.codes.max() + 1))
     remarks.append(f"Kept together each of {len(labels):,} series of rows that {series.likeness}.")
     return replace(data, groups=series.codes, group_name="series", group_names=labels)
+
+
+def solver_notes(table: Table) -> list[str]:
+    """Return what a model must say about the error of the method that solved these rows."""
+    messages = [cell for name in data_rows.status_columns(table)[1:] for cell in table.frame[name]]
+    return method_notes(messages, table.metadata.get("solver"))
 
 
 def source_of(table: Table) -> str:

@@ -43,6 +43,14 @@ def test_a_sound_table_draws_no_remark(rows, seed, noise):
     assert said(frame.assign(q=frame["q"] * np.random.default_rng(seed + 1).lognormal(0, noise, rows))) == ""
 
 
+def test_a_counter_is_left_out_and_later_ignored():
+    result = earthpress.train(FILES / "serial.csv", "q", models="linear", jobs=1)
+    model = result.best
+    assert model.input_names == ["phi", "B"] and "'Serial number': a counter" in " ".join(result.notes)
+    assert model.predict_one(phi=35, B=2, **{"Serial number": 99}) == model.predict_one(phi=35, B=2)
+    assert "Serial number" in names(data_of("serial.csv", ["Serial number", "phi"]))
+
+
 @pytest.mark.parametrize(
     ("heading", "is_counter"),
     [("Nr.", True), ("Versuch", True), ("depth", False), ("H", False), ("Spacing (m)", False)],
@@ -150,7 +158,7 @@ def test_blank_cells_continue_a_label_even_from_a_row_that_is_dropped():
     )
     data = data_of(sparse, drop_missing=True, group="lab")
     assert [data.group_names[code] for code in data.groups] == labs["lab"].drop(8).tolist()
-    assert "175 blank cells of 'lab' continue" in data.remarks[0]
+    assert "175 blank cells of 'lab' continue" in " ".join(data.remarks)
 
 
 def test_a_numbered_source_is_no_input():
@@ -163,3 +171,16 @@ def test_a_solved_tables_shared_inputs_become_the_models_fixed_values():
     frame = earthpress.solve("coulomb", walls, state="active", kh=0.1)
     data = training_data_from(Table.from_frame(frame), ["K"], ["phi"], selection=Selection())
     assert data.fixed == {"state": "active", "kh": 0.1}
+
+
+def test_a_model_carries_the_error_of_the_method_that_solved_its_table():
+    walls = pd.DataFrame({"phi": np.linspace(25, 40, 20)})
+    frame = earthpress.solve("hunchback", walls, height=6, theta1=20, theta2=20)
+    assert "limit analysis" in " ".join(
+        training_data_from(Table.from_frame(frame), ["Ka"], ["phi"]).record.notes
+    )
+
+
+def test_a_baseline_reaches_the_model():
+    model = earthpress.train(footings(), "q", models="linear", baseline="B * exp(D)", jobs=1).best
+    assert model.targets[0].baseline == "B * exp(D)"
