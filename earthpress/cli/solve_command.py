@@ -32,6 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="draw one case to a .png, .svg or .pdf file")
     parser.add_argument("--view", metavar="NAME", help="what to draw; default: wall")
     parser.add_argument("--profile", metavar="FILE", help="save one case's pressure against depth as a table")
+    parser.add_argument(
+        "--report", metavar="FILE", help="write one case's calculation sheet to an .html file"
+    )
     parser.add_argument("--input", metavar="TABLE", help="solve each row of a table; - is standard input")
     parser.add_argument("--out", metavar="FILE", help="write the solved table here instead of printing CSV")
     parser.add_argument("--jobs", type=int, metavar="N", help="processes for a table; default: every core")
@@ -62,7 +65,7 @@ def _check_options(arguments: argparse.Namespace) -> None:
     given = [name for name, value in vars(arguments).items() if value != arguments.parser.get_default(name)]
     for name in given:
         option = f"--{name.replace('_', '-')}"
-        if name in ("json", "plot", "view", "profile"):
+        if name in ("json", "plot", "view", "profile", "report"):
             if arguments.input is not None:
                 raise InputError(
                     f"{option} is for one case; leave it out, or give name=value without --input."
@@ -85,6 +88,11 @@ def _solve_case(solver: Solver, values: dict[str, str], arguments: argparse.Name
         from earthpress.datasets.tables.writing import check_destination
 
         check_destination(arguments.profile)
+    if arguments.report is not None:
+        from earthpress.reports.embedding import check_report_path
+        from earthpress.reports.sheet.document import write_sheet
+
+        check_report_path(arguments.report)
     solution = solver.solve(**values)
     print(_as_json(solver, solution) if arguments.json else describe_solution(solver, solution), flush=True)
     for warning in solution.warnings:
@@ -93,6 +101,8 @@ def _solve_case(solver: Solver, values: dict[str, str], arguments: argparse.Name
         print(f"Wrote {style.save_figure(drawing.draw(solution, view), arguments.plot)}", file=sys.stderr)
     if arguments.profile is not None:
         _write_profile(solution, arguments.profile)
+    if arguments.report is not None:
+        print(f"Wrote {write_sheet(solution, arguments.report)}", file=sys.stderr)
 
 
 def _write_profile(solution: Solution, path: str) -> None:

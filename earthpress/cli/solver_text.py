@@ -28,6 +28,7 @@ def describe_solver(solver: Solver, argument: str) -> str:
     example = " ".join(f"{name}={show_value(value, 10)}" for name, value in solver.example.items())
     paragraphs = [
         f"usage: earthpress solve {argument} name=value ... [--json] [--plot FILE [--view NAME]]\n"
+        "           [--profile FILE] [--report FILE]\n"
         f"       earthpress solve {argument} --input TABLE [name=value ...] [--out FILE]",
         f"{solver.summary}.",
         align(input_rows(solver)),

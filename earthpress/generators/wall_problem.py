@@ -60,6 +60,12 @@ class WallProblem:
         """How far the principal stresses turn between the ground and the wall."""
         return self.wall_psi + self.wall - self.rankine_direction
 
+    @property
+    def rankine_delta(self) -> Any:
+        """The wall friction at which the Rankine zone reaches the wall, with the sign of the input."""
+        sine, psi = np.sin(self.friction), self.rankine_direction - self.wall
+        return np.sign(sine) * np.arctan2(sine * np.sin(2 * psi), 1 - sine * np.cos(2 * psi))
+
     def coefficients(self, wall_stress: np.ndarray) -> dict[str, np.ndarray]:
         """Return the K outputs from the normal stress on the wall over (body force × distance along it)."""
         wall_angle = self.wall + self.turn

@@ -7,7 +7,9 @@ from earthpress.lazy import lazy_attributes
 if TYPE_CHECKING:
     from earthpress.reports.charts.figure import design_chart as design_chart
     from earthpress.reports.charts.table import design_table as design_table
+    from earthpress.reports.drawings.pressure import profile_figure as profile_figure
     from earthpress.reports.drawings.views import draw as draw
+    from earthpress.reports.drawings.wall import sketch_figure as sketch_figure
     from earthpress.reports.page.document import report_html as report_html
     from earthpress.reports.page.document import write_report as write_report
     from earthpress.reports.page.document import write_report_parts as write_report_parts
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
     from earthpress.reports.sensitivity.weights import garson as garson
     from earthpress.reports.sensitivity.weights import olden as olden
     from earthpress.reports.sensitivity.weights import tree_importance as tree_importance
+    from earthpress.reports.sheet.document import sheet_html as sheet_html
+    from earthpress.reports.sheet.document import write_sheet as write_sheet
 
 _MODULES = {
     "beeswarm_figure": "plots.shapley",
@@ -44,15 +48,19 @@ _MODULES = {
     "partial_dependence": "sensitivity.dependence",
     "permutation_importance": "sensitivity.permutation",
     "prediction_figure": "plots.accuracy",
+    "profile_figure": "drawings.pressure",
     "rankings": "sensitivity.ranking",
     "report_html": "page.document",
     "residual_figure": "plots.accuracy",
     "shap_values": "sensitivity.shapley",
+    "sheet_html": "sheet.document",
+    "sketch_figure": "drawings.wall",
     "sobol_indices": "sensitivity.sobol",
     "tree_importance": "sensitivity.weights",
     "waterfall_figure": "plots.shapley",
     "write_report": "page.document",
     "write_report_parts": "page.document",
+    "write_sheet": "sheet.document",
 }
 __all__ = list(_MODULES)
 __getattr__ = lazy_attributes(__name__, _MODULES)

@@ -14,8 +14,11 @@ from earthpress.generators.diagram.strips import strip_force
 from earthpress.generators.diagram.zones import Band, Zone
 from earthpress.generators.stability import Force, ratio, total_force
 from earthpress.generators.wall_description import Number, Wall
+from earthpress.generators.wall_problem import WallProblem
 
 USE_LIMIT_ANALYSIS = 'Use method = "limit-analysis".'
+#: For a row and a warning about its K, the numbers of the layers that it concerns.
+_Warned = dict[tuple[int, str], set[int]]
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,10 @@ class Diagram:
         return [self.soil, self.water, *self.strips, *self.heel]
 
     @property
+    def total(self) -> Force:
+        return total_force("Total", self.forces)
+
+    @property
     def crack_depth(self) -> np.ndarray:
         """How far below the ground the soil first touches the back."""
         first = np.min([self.wall.height, *(zone.first_contact for zone in self.zones)], axis=0)
@@ -61,7 +68,7 @@ class Diagram:
 
     def outputs(self) -> dict[str, Number]:
         """Return the results by the wall file's names."""
-        total, heel = total_force("", self.forces), total_force("", self.heel)
+        total, heel = self.total, total_force("", self.heel)
         soil = self.soil.horizontal
         if self.wall.surcharge.any():
             stresses = (zones.surcharge_stress(self.wall, zone.band.piece) for zone in self.zones)
@@ -91,26 +98,35 @@ def solve_diagram(wall: Wall, cases: Cases) -> Diagram:
     def shared_by(band: Band) -> tuple[int, int, bool]:
         return id(band.piece), band.layer_index, is_shaken and band.has_water
 
-    built = []
+    built: list[Zone] = []
+    warned: _Warned = {}
     for _, group in groupby(bands, shared_by):
         alike = list(group)
         needed = np.any([band.exists for band in alike], axis=0)
-        found = _coefficients(wall, back, alike[0], factor if alike[0].has_water else 1.0, needed, cases)
+        found = _coefficients(
+            wall, back, alike[0], factor if alike[0].has_water else 1.0, needed, cases, warned
+        )
         built += [Zone.of(wall, back, band, found) for band in alike]
+    for (row, message), layers in sorted(warned.items()):
+        named = f"layer{'s' * (len(layers) > 1)} {', '.join(map(str, sorted(layers)))}"
+        cases.warnings.setdefault(row, []).append(f"For {named}: {message}")
     return Diagram(wall, back, tuple(built), factor)
 
 
 def contact_of(wall: Wall, back: Back, band: Band, factor: Number = 1.0) -> Contact:
-    """Return how a band's soil meets the back. On a virtual back the thrust is parallel to the ground."""
-    layer = wall.layers[band.layer_index]
+    """Return how a band's soil meets the back. A virtual back lies inside the Rankine zone."""
+    layer, kh, kv = wall.layers[band.layer_index], factor * wall.kh, factor * wall.kv
     as_rankine = back.is_virtual | (wall.coefficients == "rankine")
     delta = np.where(as_rankine, -wall.beta if wall.state == "passive" else wall.beta, layer.delta)
+    if (tilted := as_rankine & (kh != 0)).any():
+        zone = WallProblem.of({"state": wall.state, "phi": layer.phi, "beta": wall.beta, "kh": kh, "kv": kv})
+        delta = np.where(tilted, np.degrees(zone.rankine_delta), delta)
     angle = np.degrees(np.arctan(band.piece.slope))
-    return Contact(delta, layer.adhesion * ~as_rankine, angle, wall.beta, factor * wall.kh, factor * wall.kv)
+    return Contact(delta, layer.adhesion * ~as_rankine, angle, wall.beta, kh, kv)
 
 
 def _coefficients(
-    wall: Wall, back: Back, band: Band, factor: Number, needed: np.ndarray, cases: Cases
+    wall: Wall, back: Back, band: Band, factor: Number, needed: np.ndarray, cases: Cases, warned: _Warned
 ) -> Coefficients:
     """Return a band's coefficients on the walls that need them, and zeros on the others."""
     rows = np.flatnonzero(needed & cases.ok)
@@ -125,20 +141,24 @@ def _coefficients(
             result = coefficients.at_failure(wall.state, wall.coefficients, layer, contact, own)
         own.reject(~(result.K > 0), "The face is too flat for the soil to slide along it.")
         columns[:, rows] = np.where(own.ok, list(vars(result).values()), 0.0)
-        _pass_on(own, rows, f"layer {band.layer_index + 1}", np.broadcast_to(factor, len(cases)), cases)
+        _pass_on(own, rows, band.layer_index + 1, np.broadcast_to(factor, len(cases)), cases, warned)
     return Coefficients(*columns)
 
 
-def _pass_on(own: Cases, rows: np.ndarray, layer: str, factor: np.ndarray, cases: Cases) -> None:
+def _pass_on(
+    own: Cases, rows: np.ndarray, layer: int, factor: np.ndarray, cases: Cases, warned: _Warned
+) -> None:
     for index, (status, message) in own.errors.items():
         row = int(rows[index])
         wet = f" below the water table, where kh and kv count {factor[row]:.3g} times" * bool(
             factor[row] != 1
         )
-        cases.mark(row, status, f"The diagram has no K for {layer}{wet}. {message} {USE_LIMIT_ANALYSIS}")
+        cases.mark(
+            row, status, f"The diagram has no K for layer {layer}{wet}. {message} {USE_LIMIT_ANALYSIS}"
+        )
     for index, messages in own.warnings.items():
-        known = cases.warnings.setdefault(int(rows[index]), [])
-        known += [text for message in messages if (text := f"In {layer}: {message}") not in known]
+        for message in messages:
+            warned.setdefault((int(rows[index]), message), set()).add(layer)
 
 
 def _submerged_factor(wall: Wall, back: Back, bands: list[Band]) -> Number:

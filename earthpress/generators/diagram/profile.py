@@ -38,7 +38,7 @@ def diagram_sketch(diagram: Diagram) -> Sketch:
     height = None if np.isnan(results["thrust_height"]) else results["thrust_height"]
     return replace(
         section_sketch(wall.at(0)),
-        depth=depth,
+        depth=depth + 0.0,
         pressure=soil + water + strips,
         parts={"soil": soil, "water": water, "strips": strips},
         thrust=Thrust(results["thrust"], results["thrust_vertical"], height, wall.units.force),

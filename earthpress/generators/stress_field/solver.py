@@ -87,8 +87,7 @@ def _check_wall_slips(case: dict[str, Any], boundaries: Boundaries) -> None:
     if boundaries.wall <= boundaries.characteristic:
         return
     if boundaries.wall_psi <= boundaries.joining_psi(boundaries.wall):
-        s, psi = math.sin(boundaries.friction), boundaries.rankine_direction - boundaries.wall
-        obliquity = math.copysign(1, s) * math.atan2(s * math.sin(2 * psi), 1 - s * math.cos(2 * psi))
+        obliquity = WallProblem.of(case).rankine_delta
         raise InputError(
             f"At wall_angle = {case['wall_angle']:g} the soil rides on the wall and does not mobilise "
             f"delta = {case['delta']:g}; the valid range is delta < {math.degrees(obliquity):.6g}. "

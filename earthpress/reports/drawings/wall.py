@@ -1,113 +1,155 @@
 """The wall, the ground, the failure surface and the pressure of one solved case."""
 
-import textwrap
+from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from earthpress.generators import Sketch, Solution, get_solver
-from earthpress.reports.style import PALETTE, axis_label, new_figure, plain
+from earthpress.generators import Sketch, Solution
+from earthpress.generators.registry import solver_of
+from earthpress.generators.solution import split_unit
+from earthpress.reports.drawings.captions import case_title, warning_lines
+from earthpress.reports.drawings.dimensions import mark_angles, mark_thrust
+from earthpress.reports.drawings.pressure import draw_pressure, pressure_label
+from earthpress.reports.drawings.section import FONT, body_outline, draw_section, label_layers, load_room
+from earthpress.reports.style import COLUMN_WIDTH, PAGE_WIDTH
 
-_SOIL, _CONCRETE = "#F1E6CF", "#B5B5B5"
+__all__ = ["case_title", "draw_section", "marked_friction", "plot_wall", "sketch_figure"]
+
 #: The widest stretch of ground shown, in wall heights. A longer failure surface runs off the picture.
 _WIDEST = 4.5
-#: The width of the section's panel over its height, and over the width of the pressure's panel.
-_PANEL_SHAPE, _PANEL_RATIO = 1.5, 2.4
+#: A section that is wider than this many times its height takes a page's width, not a column's.
+_WIDEST_IN_COLUMN = 1.7
+#: In inches: the margins for the axes' labels, the gap between the panels, and a line of text.
+_LEFT, _RIGHT, _BELOW, _GAP, _LINE = 0.45, 0.05, 0.46, 0.08, 0.135
+_TALLEST = 3.0
+_CHARACTERS_PER_INCH = 17
 
 
 def plot_wall(solution: Solution) -> Figure:
     """Draw the section to scale, and beside it the pressure at the same levels."""
-    sketch = get_solver(solution.solver).sketch(solution)
-    figure = new_figure(9.0, 5.5)
-    section, pressure = figure.subplots(1, 2, sharey=True, width_ratios=[_PANEL_RATIO, 1])
-    _frame(section, sketch)
+    sketch = solver_of(solution).sketch(solution)
+    width = _width_for(sketch)
+    characters = int(_CHARACTERS_PER_INCH * width)
+    title = case_title(solution, characters, warnings=False)
+    notes = warning_lines(solution.warnings, int(1.2 * characters))
+    return sketch_figure(sketch, width, title, notes, marked_friction(solution))
+
+
+def marked_friction(solution: Solution) -> float | None:
+    """Return δ if that is the angle between the thrust and the normal, as it is for the solvers of K."""
+    return float(solution.inputs["delta"]) if "K" in solution and "delta" in solution.inputs else None
+
+
+def sketch_figure(
+    sketch: Sketch,
+    width: float | None = None,
+    title: str = "",
+    notes: list[str] | None = None,
+    wall_friction: float | None = None,
+    overlay: Callable[[Axes], None] | None = None,
+) -> Figure:
+    """Draw a sketch: its section to scale and, if it has one, its pressure at the same levels.
+
+    Parameters
+    ----------
+    sketch : Sketch
+        From ``Solver.sketch``, or from ``WallFile.section`` for a wall that is not solved.
+    width : float, optional
+        In inches. By default one column of a journal, or its page if the section needs that.
+    title : str, default ""
+        Lines above the drawing.
+    notes : list of str, optional
+        Lines below it.
+    wall_friction : float, optional
+        δ, to mark between the thrust and the normal to the face.
+    overlay : callable, optional
+        Called with the section's axes, to draw more on them.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    width, notes = width or _width_for(sketch), notes or []
+    beside = 0.3 * width + _GAP if len(sketch.depth) else 0.0
+    across = width - _LEFT - _RIGHT - beside
+    (left, bottom), (right, top) = _extent(sketch)
+    scale = min(across / (right - left), _TALLEST / (top - bottom))
+    tall, spare = scale * (top - bottom), across / scale - (right - left)
+    above, below = _LINE * len(title.splitlines()) + 0.1, _BELOW + 1.5 * _LINE + 0.8 * _LINE * len(notes)
+    # The panels are placed by hand, so that the section is exactly to scale and level with the pressure.
+    figure = Figure(figsize=(width, above + tall + below))
+
+    def panel(start: float, size: float, level_with: Axes | None = None) -> Axes:
+        height = figure.get_figheight()
+        axes = figure.add_axes(
+            (start / width, below / height, size / width, tall / height), sharey=level_with
+        )
+        axes.tick_params(labelsize=FONT, length=2, pad=1.5, labelleft=level_with is None)
+        for label in (axes.xaxis, axes.yaxis):
+            label.label.set_fontsize(FONT)
+            label.labelpad = 2
+        return axes
+
+    section = panel(_LEFT, across)
+    left -= spare * (0.5 if sketch.far_wall is not None else 0.15)
+    section.set(xlim=(left, left + across / scale), ylim=(bottom, top))
     draw_section(section, sketch)
-    _draw_pressure(pressure, sketch)
-    # Fixed shapes keep the two panels equally tall, so that their levels line up.
-    section.set_box_aspect(1 / _PANEL_SHAPE)
-    pressure.set_box_aspect(_PANEL_RATIO / _PANEL_SHAPE)
-    figure.legend(loc="outside lower center", ncols=5, frameon=False)
-    figure.suptitle(case_title(solution), fontsize="medium")
+    if overlay is not None:
+        overlay(section)
+    if sketch.section is not None:
+        label_layers(section, sketch.section)
+    mark_angles(section, sketch)
+    mark_thrust(section, sketch, wall_friction)
+    if beside:
+        pressure = panel(_LEFT + across + _GAP, beside - _GAP, section)
+        draw_pressure(pressure, sketch)
+        pressure.set_xlabel(
+            pressure_label(*split_unit(sketch.pressure_label), int(_CHARACTERS_PER_INCH * 1.15 * beside))
+        )
+    _write_around(figure, title, notes)
     return figure
 
 
-def case_title(solution: Solution) -> str:
-    """Return the solver and the inputs that differ from their defaults, and below them the first results."""
-    solver = get_solver(solution.solver)
-    inputs = [pair for pair in solution.inputs.items() if pair[1] != solver.parameters[pair[0]].default]
-    units = {name: each.unit for name, each in solver.parameters.items()}
-    units |= {each.name: each.unit for each in solver.outputs}
-    given, results = (
-        ", ".join(_quantity(name, value, units[name]) for name, value in pairs)
-        for pairs in (inputs, [pair for pair in solution.items() if pair[0] not in solution.inputs][:4])
-    )
-    return plain(f"{textwrap.fill(f'{solver.name}: {given}', 110)}\n{results}")
+def _write_around(figure: Figure, title: str, notes: list[str]) -> None:
+    height = figure.get_figheight()
+    figure.suptitle(title, fontsize=FONT, y=1 - 0.04 / height)
+    if notes:
+        figure.text(0.015, 0.04 / height, "\n".join(notes), fontsize=FONT - 1, va="bottom")
+    if any(axes.get_legend_handles_labels()[1] for axes in figure.axes):
+        anchor = (0.5, (0.04 + 0.8 * _LINE * len(notes)) / height)
+        spacing = {"handlelength": 1.8, "columnspacing": 0.9, "handletextpad": 0.4, "borderaxespad": 0}
+        figure.legend(
+            loc="lower center", bbox_to_anchor=anchor, ncols=7, frameon=False, fontsize=FONT, **spacing
+        )
 
 
-def draw_section(axes: Axes, sketch: Sketch) -> None:
-    """Draw the soil, walls, water table and failure surfaces, within the axes' present limits."""
-    wall, ground = sketch.wall, sketch.ground
-    height, foot = np.ptp(wall[:, 1]), wall[-1]
-    if sketch.far_wall is None:
-        # Carry the ground and the soil out of the picture, so that they show no false edge.
-        heading = (ground[-1] - ground[-2]) / np.hypot(*(ground[-1] - ground[-2]))
-        ground = np.vstack([ground, ground[-1] + 100 * height * heading])
-        below = foot + 200 * height * (foot - wall[0]) / np.hypot(*(foot - wall[0]))
-        outline = np.vstack([below, wall[::-1], ground])
-    else:
-        outline = np.vstack([wall[::-1], ground, sketch.far_wall])
-        _draw_wall(axes, sketch.far_wall, sketch.far_wall[:, 0].max() + 0.06 * height)
-    axes.fill(*outline.T, color=_SOIL, linewidth=0, zorder=0)
-    axes.plot(*ground.T, color="#6B5A33", linewidth=1.5)
-    _draw_wall(axes, wall, wall[:, 0].min() - 0.06 * height)
-    if sketch.water_level is not None:
-        start = np.interp(-sketch.water_level, -wall[:, 1], wall[:, 0])
-        level = [sketch.water_level] * 2
-        axes.plot([start, ground[-1, 0]], level, color=PALETTE[5], linestyle="-.", label="water table")
-    for index, surface in enumerate(sketch.failure_surfaces):
-        label = None if index else "failure surface"
-        axes.plot(*surface.T, color=PALETTE[1], linewidth=2, label=label, zorder=4)
-    axes.set(xlabel=axis_label("x", sketch.length_unit), ylabel=axis_label("y", sketch.length_unit))
+def _width_for(sketch: Sketch) -> float:
+    wide, tall = np.diff(_extent(sketch), axis=0)[0]
+    is_busy = sketch.section is not None and bool(sketch.section.loads) and len(sketch.depth) > 0
+    return PAGE_WIDTH if wide > _WIDEST_IN_COLUMN * tall or is_busy else COLUMN_WIDTH
 
 
-def _draw_wall(axes: Axes, face: np.ndarray, other_side: float) -> None:
-    outline = np.vstack([face, [other_side, face[-1, 1]], [other_side, face[0, 1]]])
-    axes.fill(*outline.T, facecolor=_CONCRETE, edgecolor="black", linewidth=1, zorder=3)
-
-
-def _frame(axes: Axes, sketch: Sketch) -> None:
-    """Set limits that hold the wall and the failure surface at equal scales."""
-    height = np.ptp(sketch.wall[:, 1])
+def _extent(sketch: Sketch) -> np.ndarray:
+    """Return the lower left and upper right corners of what must be seen."""
+    height, wall = np.ptp(sketch.wall[:, 1]), sketch.section
     lines = [sketch.wall, *sketch.failure_surfaces, *([] if sketch.far_wall is None else [sketch.far_wall])]
     share = np.linspace(0, 1, 50)[:, None, None]
     points = np.vstack([(line[:-1] + share * np.diff(line, axis=0)).reshape(-1, 2) for line in lines])
     points = points[np.hypot(*points.T) <= max(_WIDEST * height, np.hypot(*sketch.wall[-1]))]
-    (left, bottom), (right, top) = points.min(axis=0) - 0.15 * height, points.max(axis=0) + 0.15 * height
-    span = max(top - bottom, (right - left) / _PANEL_SHAPE)
-    if sketch.far_wall is not None:
-        left = (left + right - span * _PANEL_SHAPE) / 2
-    axes.set(
-        xlim=(left, left + span * _PANEL_SHAPE), ylim=((top + bottom - span) / 2, (top + bottom + span) / 2)
+    (left, bottom), (right, top) = (
+        extreme(np.vstack([points, body_outline(sketch)]), axis=0) for extreme in (np.min, np.max)
     )
-
-
-def _draw_pressure(axes: Axes, sketch: Sketch) -> None:
-    level, pressure = -sketch.depth, sketch.pressure
-    axes.fill_betweenx(level, np.maximum(pressure, 0), color=PALETTE[0], alpha=0.25, linewidth=0)
-    label = "tension" if pressure.min() < -0.01 * np.abs(pressure).max() else None  # only if it shows
-    axes.fill_betweenx(level, np.minimum(pressure, 0), color=PALETTE[4], linewidth=0, label=label)
-    axes.plot(pressure, level, color=PALETTE[0], label="pressure on the wall")
-    axes.axvline(0, color="black", linewidth=0.8)
-    axes.set_xlabel(plain(textwrap.fill(sketch.pressure_label, 34)))
-    axes.grid(alpha=0.3)
-
-
-def _quantity(name: str, value: object, unit: str) -> str:
-    if value is None:
-        return f"{name} undefined"
-    shown = f"{value:.4g}" if isinstance(value, float) else str(value)
-    # No-break spaces keep each quantity on one line.
-    return f"{name} = {shown}{'°' if unit == 'deg' else f' {unit}'}".strip().replace(
-        " ", "\N{NO-BREAK SPACE}"
+    if sketch.far_wall is None:
+        right = max(right, sketch.wall[:, 0].max() + 0.7 * height)
+    if wall is not None:
+        features = [x for x, _ in wall.surface] + [load.end for load in wall.loads]
+        right = max(right, min(max(features) + 0.2 * height, _WIDEST * height / 2))
+        bottom = min(bottom, -min(wall.rock_depth or 0, 1.4 * height))
+        top = max(
+            top, wall.ground_level(np.linspace(0, right + 0.1 * height, 50)).max() + load_room(wall) * height
+        )
+    return np.array(
+        [(left - 0.22 * height, bottom - 0.08 * height), (right + 0.1 * height, top + 0.08 * height)]
     )

@@ -1,24 +1,19 @@
 """The report's sections in order, written as one HTML file or as separate figures and tables."""
 
-import base64
-import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import jinja2
-import matplotlib
-from matplotlib.figure import Figure
 
 from earthpress.datasets import write_table
-from earthpress.errors import InputError, unknown_name
+from earthpress.errors import unknown_name
 from earthpress.files import PathLike, write_file
 from earthpress.models.export.sheet_html import STYLE
 from earthpress.models.surrogate import Surrogate
+from earthpress.reports.embedding import check_report_path as check_report_path
+from earthpress.reports.embedding import data_address, figure_address
 from earthpress.reports.further_rows import Data
 from earthpress.reports.page import evidence, summary
 from earthpress.reports.page.blocks import Block, Fold, Gallery, Picture, Section, Tabulation
@@ -100,12 +95,6 @@ def write_report_parts(
     return Report.of(model, data, others).write_parts(folder, picture_format)
 
 
-def check_report_path(path: PathLike) -> None:
-    """Refuse any name but a page's, which also keeps a slip from overwriting a model or a table."""
-    if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"Cannot write the report to {path}: name a file that ends in .html.")
-
-
 @dataclass(frozen=True)
 class Report:
     title: str
@@ -134,13 +123,12 @@ class Report:
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
         )
-        environment.filters["figure_address"] = _figure_address
-        environment.filters["script_address"] = lambda code: _address("text/javascript", code.encode())
+        environment.filters["figure_address"] = figure_address
+        environment.filters["script_address"] = lambda code: data_address("text/javascript", code.encode())
         template = environment.get_template("template.html")
-        with _text_left_to_the_browser():
-            return template.render(
-                title=self.title, sections=self.sections, version=__version__, formula_style=STYLE
-            )
+        return template.render(
+            title=self.title, sections=self.sections, version=__version__, formula_style=STYLE
+        )
 
     def write_parts(self, folder: PathLike, picture_format: str) -> list[Path]:
         paths, taken = [], set[str]()
@@ -162,28 +150,6 @@ def parts_of(blocks: Iterable[Block]) -> Iterator[Picture | Tabulation]:
             yield block
         elif isinstance(block, Fold):
             yield from parts_of(block.blocks)
-
-
-@contextmanager
-def _text_left_to_the_browser() -> Iterator[None]:
-    """Keep the figures' text as text: it is smaller, and a browser has more glyphs than matplotlib."""
-    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "earthpress", "svg.image_inline": True}
-    with warnings.catch_warnings(), matplotlib.rc_context(settings):
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
-
-
-def _figure_address(figure: Figure) -> str:
-    stream = io.BytesIO()
-    figure.savefig(
-        stream, format="svg", dpi=170, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    )
-    return _address("image/svg+xml", stream.getvalue())
-
-
-def _address(media_type: str, content: bytes) -> str:
-    """Return a data address. Whatever users' names the content holds, the page's parser never sees them."""
-    return f"data:{media_type};charset=utf-8;base64,{base64.b64encode(content).decode()}"
 
 
 def _file_stem(name: str, taken: set[str]) -> str:
