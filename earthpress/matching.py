@@ -8,11 +8,11 @@ import numpy as np
 
 from earthpress.errors import EarthpressWarning, option
 from earthpress.formatting import show_value
-from earthpress.headings import listed, name_key, tidy, without_unit
+from earthpress.headings import labels_rows, listed, name_key, stated_unit, tidy, without_unit
 from earthpress.parameters import Value, read_numbers
 from earthpress.quantities import EFFECTS, QUANTITIES
 from earthpress.status import MESSAGE, STATUS
-from earthpress.table import Table, counts_rows
+from earthpress.table import SYMBOL_LENGTH, Table
 
 _FILLERS = frozenset({"of", "the", "input", "value"})
 #: Words that make another quantity of the name beside them.
@@ -22,6 +22,13 @@ _MODIFIERS = re.compile(
 )
 _LONGEST_NAME = 3  # words
 _COLUMNS_LISTED = 12
+#: A numbering may repeat a few numbers, as when a test is listed twice.
+_DISTINCT_SHARE = 0.9
+#: Fewer rows than this may run 1, 2, 3 by design.
+_FEWEST_COUNTED = 10
+_MEASURES = re.compile(
+    "depth|height|length|width|distance|angle|slope|load|time|day|week|month|year|age|cycle|step|layer|store?y"
+)
 _TWINS = {"delta": "delta_ratio", "delta_ratio": "delta", "beta": "beta_ratio", "beta_ratio": "beta"}
 
 
@@ -60,6 +67,24 @@ def match_inputs(
     table = table.choose(found).match(wanted, others)
     _warn(f"Took {taken}.")
     return table
+
+
+def counts_rows(table: Table, column: str) -> bool:
+    """Say whether a column only numbers the rows.
+
+    It does if it holds whole numbers that seldom repeat under a heading such as "No" or "ID", or if it runs
+    1, 2, 3 in the first column under a heading that is neither a symbol nor a known quantity.
+    """
+    values = read_numbers(table.frame[column].to_numpy())
+    values = values[np.isfinite(values)]
+    if not len(values) or (values % 1).any() or column in table.units or stated_unit(column):
+        return False
+    if labels_rows(column):
+        return len(np.unique(values)) >= _DISTINCT_SHARE * len(values)
+    key = name_key(column)
+    measures = len(column) <= SYMBOL_LENGTH or key in QUANTITIES or bool(_MEASURES.search(key))
+    in_order = len(values) >= _FEWEST_COUNTED and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return in_order and column == table.frame.columns[0] and not measures
 
 
 def unused_numbers(table: Table, used: Collection[str]) -> list[str]:

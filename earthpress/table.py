@@ -1,6 +1,5 @@
 """A table that has been read, and the matching of its columns to the names a model or solver wants."""
 
-import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,7 +11,6 @@ from earthpress.errors import InputError, option, unknown_name
 from earthpress.headings import (
     is_known_unit,
     is_symbol,
-    labels_rows,
     name_key,
     split_brackets,
     split_header,
@@ -26,19 +24,12 @@ from earthpress.parameters import describe_cell, read_numbers
 from earthpress.quantities import QUANTITIES
 
 #: Up to this length a name is a symbol, and symbols that differ by case (K, k) are different things.
-_SYMBOL_LENGTH = 2
+SYMBOL_LENGTH = 2
 _CELLS_NAMED = 5
 #: What stands in a workbook's cell whose formula has no stored result.
 NOT_CALCULATED = "#NOT-CALCULATED"
 #: That mark, and the errors that a spreadsheet shows in place of a value.
 SHEET_ERROR = rf"{NOT_CALCULATED}|#N/A|#[A-Z/0]+[!?]"
-#: A numbering may repeat a few numbers, as when a test is listed twice.
-_DISTINCT_SHARE = 0.9
-#: Fewer rows than this may run 1, 2, 3 by design.
-_FEWEST_COUNTED = 10
-_MEASURES = re.compile(
-    "depth|height|length|width|distance|angle|slope|load|time|day|week|month|year|age|cycle|step|layer|store?y"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,7 +215,7 @@ class Table:
         found = [column for column, spellings in keys.items() if key in spellings]
         if not found and unit_key(unit):
             found = [column for column in keys if name_key(split_suffix(column)[0]) == key]
-        if len(name) <= _SYMBOL_LENGTH:
+        if len(name) <= SYMBOL_LENGTH:
             stems = {column: split_header(self.header(column))[0] for column in found}
             if name in stems.values():
                 found = [c for c, stem in stems.items() if stem == name or stem.casefold() != name.casefold()]
@@ -292,21 +283,3 @@ def require_calculated(table: Table, column: str) -> None:
             f"the first in row {table.row_numbers[waiting][0]}. Recalculate and save it in a spreadsheet "
             "program (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice)."
         )
-
-
-def counts_rows(table: Table, column: str) -> bool:
-    """Say whether a column only numbers the rows.
-
-    It does if it holds whole numbers that seldom repeat under a heading such as "No" or "ID", or if it runs
-    1, 2, 3 in the first column under a heading that is neither a symbol nor a known quantity.
-    """
-    values = read_numbers(table.frame[column].to_numpy())
-    values = values[np.isfinite(values)]
-    if not len(values) or (values % 1).any() or column in table.units or stated_unit(column):
-        return False
-    if labels_rows(column):
-        return len(np.unique(values)) >= _DISTINCT_SHARE * len(values)
-    key = name_key(column)
-    measures = len(column) <= _SYMBOL_LENGTH or key in QUANTITIES or bool(_MEASURES.search(key))
-    in_order = len(values) >= _FEWEST_COUNTED and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-    return in_order and column == table.frame.columns[0] and not measures

@@ -10,10 +10,11 @@ import pandas as pd
 from earthpress.errors import InputError, option
 from earthpress.formatting import as_typed
 from earthpress.headings import labels_rows, listed, name_key
+from earthpress.matching import counts_rows
 from earthpress.models.columns import MAX_CHOICES
 from earthpress.parameters import Value, read_numbers
 from earthpress.quantities import QUANTITIES
-from earthpress.table import Table, counts_rows, require_calculated
+from earthpress.table import Table, require_calculated
 from earthpress.training.data_rows import distinct_cells, gaps_in, status_columns
 
 #: ``words`` can be a category; ``text`` cannot, having one word only, too many, or hardly a repeat.
