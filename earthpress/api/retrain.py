@@ -10,7 +10,6 @@ from earthpress.files import PathLike
 from earthpress.models.surrogate import Surrogate
 from earthpress.training.result import TrainingResult
 from earthpress.training.retraining import retrain_model
-from earthpress.training.settings import TrainingSettings
 
 
 def retrain(
@@ -21,6 +20,7 @@ def retrain(
     hidden: int | None = None,
     seed: int = 0,
     keep_old_rows: bool = True,
+    corrections: bool = False,
     drop_missing: bool = False,
     force: bool = False,
 ) -> TrainingResult:
@@ -31,7 +31,8 @@ def retrain(
     model : Surrogate, path or name
         The old model, its file or output folder, or the name of a bundled one.
     table : DataFrame, Table or path
-        New rows, with the model's inputs and targets. It may also repeat rows that the model has seen.
+        New rows, with the model's inputs and targets, and its column of sources if it was trained with
+        ``group``. Rows that the model stores already count once, even if they have been rounded.
     out : path, optional
         A folder for the new model, ``metrics.json`` and the report. It must not hold the old model.
     hidden : int, optional
@@ -41,6 +42,9 @@ def retrain(
     keep_old_rows : bool, default True
         Fit the rows stored in the old model too. Without them, the new model holds only where the new
         rows lie.
+    corrections : bool, default False
+        A new row with the inputs of an old one replaces it. By default both are kept, as replicates, unless
+        the table is the old one grown, which corrects the old rows that it no longer has.
     drop_missing : bool, default False
         Leave out rows with empty cells, and count them, instead of refusing the table.
     force : bool, default False
@@ -50,7 +54,7 @@ def retrain(
     -------
     TrainingResult
         ``best`` is the new model. ``tables["retraining"]`` has the errors of the old and the new model on
-        the same rows, to which neither was fitted.
+        the same rows, to which neither was fitted. ``notes`` says what has changed.
 
     Raises
     ------
@@ -79,10 +83,12 @@ def retrain(
             raise InputError(f"Writing to {out} could replace the old model {path}. Name another folder.")
     elif out is not None and (Path(out) / "model.epm").exists():
         raise InputError(f"{out} holds a model already, which may be the old one. Name another folder.")
-    settings = TrainingSettings(hidden=hidden, seed=seed)
     table = as_table(table)
     with output_folder(out, force, ["retraining.csv"], [table.source]) as folder:
-        result = retrain_model(model, table, settings, keep_old_rows, drop_missing)
+        result = retrain_model(
+            model, table, hidden=hidden, seed=seed, keep_old_rows=keep_old_rows, corrections=corrections,
+            drop_missing=drop_missing,
+        )  # fmt: skip
         result.warn_of_notes()
         return write_outputs(result, folder)
 

@@ -14,7 +14,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--out", required=True, metavar="DIR", help="folder for the new model")
     add("--hidden", type=int, metavar="N", help="widen the network to this many neurons")
     add("--seed", type=int, default=0, metavar="N", help="seed of the split (default: 0)")
-    add("--new-rows-only", action="store_true", help="leave out the rows stored in the old model")
+    add("--new-rows-only", "--no-keep-old-rows", action="store_true", help="leave out the old model's rows")
+    add("--corrections", action="store_true", help="a new row replaces old rows with the same inputs")
     add("--drop-missing", action="store_true", help="leave out rows with empty cells, and count them")
     add_force_option(parser)
     add_table_options(parser)
@@ -30,6 +31,7 @@ def execute(arguments: argparse.Namespace) -> None:
         hidden=arguments.hidden,
         seed=arguments.seed,
         keep_old_rows=not arguments.new_rows_only,
+        corrections=arguments.corrections,
         drop_missing=arguments.drop_missing,
         force=arguments.force,
     )
