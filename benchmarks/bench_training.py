@@ -19,7 +19,7 @@ from earthpress.studies.study import load_study
 from earthpress.studies.study_solver import StudySolver
 from earthpress.training.catalogue import FAMILIES
 from earthpress.training.metrics import measure
-from earthpress.training.refinement import box_points
+from earthpress.training.search_region import box_points
 
 NEW_ROWS = 10_000
 
@@ -67,8 +67,8 @@ def refined_studies() -> Iterator[Figure]:
         worst = max(
             m["max_rel_error"] for r in (even, edges) for m in measure(best, r.inputs, r.targets).values()
         )
-        note = f"{outcome['achieved']:.2f} % on its own fresh points"
-        yield Figure(f"{name}: worst error, half of the points on edges", worst, "%", at_most=0.5, note=note)
+        note = f"{outcome['searched']:.2f} % by its own search"
+        yield Figure(f"{name}: worst error, half of the points on edges", worst, "%", at_most=0.3, note=note)
         yield Figure(f"{name}: neurons", best.form.size("h"), at_most=40)
         yield Figure(f"{name}: solves", outcome["solves"], at_most=5000)
         for model in models[1:]:

@@ -93,7 +93,8 @@ def tolerance_sentence(outcome: Mapping[str, Any]) -> str:
     """Say whether a refinement (``ModelRecord.refinement``) met its tolerance."""
     percentile = outcome.get("percentile", 100)
     held = "worst error" if percentile >= 100 else f"{number(percentile)}th percentile of the error"
+    error = outcome.get("searched" if percentile >= 100 and "searched" in outcome else "achieved")
     return (
         f"Tolerance {percent(outcome.get('tolerance'), 3)}: {'met' if outcome.get('met') else 'MISSED'}. "
-        f"The {held} is {percent(outcome.get('achieved'), 3)} after {number(outcome.get('solves'))} solves."
+        f"The {held} is {percent(error, 3)} after {number(outcome.get('solves'))} solves."
     )

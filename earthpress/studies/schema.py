@@ -9,6 +9,7 @@ from earthpress.datasets.sweeps import designs
 from earthpress.datasets.sweeps.axes import Axis, Choice, Interval, read_axis, read_choice
 from earthpress.errors import InputError
 from earthpress.generators.own.base import DEFAULT_TIME_LIMIT
+from earthpress.studies.dimensional import DimensionalSection
 from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
 
 Seconds = Annotated[float, Field(gt=0, le=30 * 86400)]
@@ -63,6 +64,7 @@ class StudySchema(_Section):
     units: dict[str, str] = Field(default_factory=dict)
     meanings: dict[str, str] = Field(default_factory=dict)  #: of columns, where the solver's will not do
     notes: tuple[str, ...] = ()  #: reservations that travel with every model of the study
+    dimensional: DimensionalSection | None = None
     time_limit: Seconds = DEFAULT_TIME_LIMIT
     solver_version: str | None = Field(None, coerce_numbers_to_str=True)
     folder: str | None = None  #: where an own solver's files are; ``load_study`` sets it

@@ -1,170 +1,149 @@
-"""A study's solver as training sees it: a box of points, and its dataset as training data."""
+"""A study's solver as training sees it: a box of points, each of which can be solved."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from earthpress import expressions
-from earthpress.datasets import Table
-from earthpress.datasets.sweeps.axes import Choice
 from earthpress.errors import InputError
-from earthpress.models.columns import SPLITS, Formula, Input, Rows
-from earthpress.parameters import Value
-from earthpress.status import OK
+from earthpress.models.columns import SPLITS, Rows
+from earthpress.models.surrogate import Surrogate
+from earthpress.models.valid_range import ValidRange
+from earthpress.status import OK, STATUS
+from earthpress.studies.space_axes import StudyInputs, fractions_of, value_count
 from earthpress.studies.study import Study
 from earthpress.studies.study_solver import StudySolver
 from earthpress.training import splits
-from earthpress.training.data import TrainingData, training_data_from
-from earthpress.training.refinement import box_points
-from earthpress.training.split_data import SplitData
+from earthpress.training.search_region import Region, box_points
 
-#: How often ``draw`` tries to replace points that were refused or known already.
-_DRAWS = 4
+#: How often ``draw`` tries to replace refused points, and how many it draws for each that it needs.
+_DRAWS, _SPARE = 4, 3
 
 
-def worded_inputs(study: Study) -> dict[str, Input]:
-    """Return the model's inputs that are one of two words. More than two are refused, before any solving."""
-    found = {}
-    for name in study.input_names:
-        axis = study.axes.get(name)
-        if isinstance(axis, Choice) and not isinstance(axis.values[0], float):
-            if len(axis.values) != 2:
-                raise InputError(
-                    f"A model can learn from a choice of two words, but {name} has {len(axis.values)}. "
-                    f"Put {name} under [fixed], and run one study for each value."
-                )
-            first, second = words = tuple(str(value).lower() for value in axis.values)
-            found[name] = Input(name, 0, 1, meaning=f"0 = {first}, 1 = {second}", choices=words)
-    return found
-
-
-@dataclass
 class StudySpace:
-    """Solves points of the unit box, and keeps every table that it made."""
+    """Solves points of the unit box, and keeps every table that it made in ``solved``.
 
-    study_solver: StudySolver
-    input_names: list[str]
-    progress: Callable[[int, int], None] | None = None
+    Parameters
+    ----------
+    study_solver : StudySolver
+    input_names : list of str
+        The model's inputs.
+    progress : callable, optional
+        Called as ``progress(done, total)`` while points are solved.
+    """
 
-    def __post_init__(self) -> None:
-        self.study, self.solver = self.study_solver.study, self.study_solver.solver
-        self.dimensions = len(self.study.axes)
-        self.worded = worded_inputs(self.study)
+    def __init__(
+        self,
+        study_solver: StudySolver,
+        input_names: list[str],
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        self.study_solver, self.progress = study_solver, progress
+        self.study, self.solver = study_solver.study, study_solver.solver
+        self.inputs = StudyInputs(self.study, self.solver, input_names).between_listed_values()
+        self.valid_range: ValidRange | None = None
         self.solved: list[pd.DataFrame] = []
 
+    @property
+    def dimensions(self) -> int:
+        return len(self.inputs.axes)
+
+    @property
+    def region(self) -> Region:
+        counts = tuple(map(value_count, self.inputs.axes.values()))
+        return Region(self.dimensions, self._is_valid, counts)
+
+    @property
+    def is_slow(self) -> bool:
+        return (
+            self.solver.rows_per_task < 16 or self.study.runs_code
+        )  # a user's solver may take minutes a call
+
+    def contains(self, inputs: np.ndarray) -> np.ndarray:
+        """Return a mask of the rows of a model's inputs that are within the valid range, if one is set."""
+        return self.valid_range.contains(inputs) if self.valid_range else np.ones(len(inputs), dtype=bool)
+
+    def within(self, valid_range: ValidRange) -> "StudySpace":
+        """Return the space of a model's valid range, whose axes are its inputs if the solver takes those."""
+        other = copy(self)
+        other.inputs = self.inputs.as_axes(valid_range.inputs) or self.inputs
+        other.valid_range = valid_range
+        return other
+
     def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
-        frame = self.study_solver.solve(pd.DataFrame(self._swept(points)), self.progress)
-        self.solved.append(self.with_inputs(frame))
-        values = self.solved[-1][[*self.input_names, *self.study.targets]].to_numpy(dtype=float)
-        ok = (frame["status"] == OK).to_numpy() & np.isfinite(values).all(axis=1)
-        inputs, targets = np.hsplit(values[ok], [len(self.input_names)])
-        return points[ok], Rows(inputs, targets, np.zeros(ok.sum(), dtype=np.int32))
+        """Return a mask of the points that have an answer within the valid range, and their rows."""
+        swept = pd.DataFrame(self.inputs.swept_at(points))
+        frame = self.inputs.added_to(self.study_solver.solve(swept, self.progress, self.inputs.study))
+        self.solved.append(frame)
+        inputs, targets = (frame[list(n)].to_numpy(float) for n in (self.inputs.names, self.study.targets))
+        ok = (frame[STATUS] == OK).to_numpy() & np.isfinite(np.hstack([inputs, targets])).all(axis=1)
+        ok[ok] = self.contains(inputs[ok])
+        return ok, Rows(inputs[ok], targets[ok], np.zeros(ok.sum(), dtype=np.int32))
 
     def inputs_at(self, points: np.ndarray) -> np.ndarray | None:
-        frame = self.with_inputs(pd.DataFrame(self._swept(points)))
-        return frame[self.input_names].to_numpy(dtype=float) if set(self.input_names) <= set(frame) else None
+        """Return the model's inputs without solving, or None if only the solver can give them."""
+        return self.inputs.at(points)
+
+    def points_of(self, inputs: np.ndarray) -> np.ndarray:
+        """Return the points of solved rows. An axis that is no input is looked up in ``solved``."""
+        rows, axes = pd.DataFrame(inputs, columns=self.inputs.names), self.inputs.axes
+        if self.solved and (others := [name for name in axes if name not in rows]):
+            solved = pd.concat([frame[[*rows, *others]] for frame in self.solved])
+            solved = solved.astype(dict.fromkeys(rows, float)).drop_duplicates(list(rows))
+            rows = rows.merge(solved, how="left", on=list(rows))
+        points = np.full((len(rows), len(axes)), 0.5)
+        for column, (name, axis) in zip(points.T, axes.items(), strict=True):
+            if name in rows:
+                column[:] = fractions_of(axis, rows[name].to_numpy(), name in self.inputs.worded)
+        return points
 
     def draw(
-        self, prepared: SplitData, count: int, edge_share: float, stream: int, avoid: np.ndarray, split: str
+        self,
+        count: int,
+        edge_share: float,
+        stream: int,
+        allows: Callable[[np.ndarray], np.ndarray],
+        avoid: np.ndarray,
+        split: str,
     ) -> Rows:
-        """Solve up to ``count`` valid points, drawing again for any without an answer or in ``avoid``."""
+        """Solve up to ``count`` random points, drawing again for any refused, not allowed or in ``avoid``."""
         generator = np.random.default_rng([self.study.sampling.seed, self.study.training.seed, stream])
-        parts: list[Rows] = []
+        rows = Rows(avoid[:0], np.empty((0, len(self.study.targets))), np.empty(0, np.int32))
 
         def wanted(inputs: np.ndarray) -> np.ndarray:
-            new = splits.unseen(inputs, avoid)
-            return new[prepared.allows(inputs[new])]
+            new = splits.unseen(inputs, np.vstack([avoid, rows.inputs]))
+            return new[allows(inputs[new])]
 
         for _ in range(_DRAWS):
-            points = box_points(count - sum(map(len, parts)), self.dimensions, edge_share, generator)
+            points = box_points(_SPARE * count, self.dimensions, edge_share, generator)
             if (inputs := self.inputs_at(points)) is not None:
                 points = points[wanted(inputs)]
+            points = points[: count - len(rows)]
             if len(points):
-                rows = self.solve(points)[1]
-                parts.append(rows.take(wanted(rows.inputs)))
-                avoid = np.vstack([avoid, rows.inputs])
-            if sum(map(len, parts)) == count:
+                solved = self.solve(points)[1]
+                rows = Rows.join(rows, solved.take(wanted(solved.inputs)))
+            if len(rows) == count:
                 break
-        rows = (
-            Rows.join(*parts)
-            if parts
-            else Rows(avoid[:0], np.empty((0, len(self.study.targets))), np.empty(0, int))
-        )
         return replace(rows, split=np.full(len(rows), SPLITS.index(split), dtype=np.int32))
 
-    def with_inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Add the model's inputs that follow by formula from the columns there, and code its words."""
-        known: dict[str, Any] = {**self.study.fixed, **{name: frame[name].to_numpy() for name in frame}}
-        for name, text in (*self.study.tied.items(), *self.solver.conversions.items()):
-            tree = expressions.parse(text)
-            if name not in known and set(expressions.names_in(tree)) <= set(known):
-                known[name] = expressions.evaluate(tree, known)
-        added = {name: known[name] for name in self.input_names if name in known and name not in frame}
-        return frame.assign(
-            **added, **{name: column.read(known[name]) for name, column in self.worded.items()}
-        )
-
-    def _swept(self, points: np.ndarray) -> dict[str, np.ndarray]:
-        return {
-            name: axis.at(column)
-            for (name, axis), column in zip(self.study.axes.items(), points.T, strict=True)
-        }
+    def _is_valid(self, points: np.ndarray) -> np.ndarray:
+        inputs = self.inputs_at(points)
+        return np.ones(len(points), dtype=bool) if inputs is None else self.contains(inputs)
 
 
-def dataset_training_data(space: StudySpace, dataset: pd.DataFrame) -> TrainingData:
-    """Return what the study's dataset asks to be learnt, with the solver's units and meanings."""
-    study, solver = space.study, space.solver
-    table = replace(
-        Table.from_frame(space.with_inputs(dataset)), units=study.column_units(), source="the dataset"
-    )
-    data = training_data_from(table, study.targets, study.input_names)
-    meanings = {output.name: output.meaning for output in solver.outputs}
-    meanings |= {name: parameter.meaning for name, parameter in solver.parameters.items()} | study.meanings
-    names = [column.name for column in data.inputs]
-    record = replace(
-        data.record,
-        source=f"study {study.name}",
-        notes=list(study.notes),
-        solver=solver.name,
-        solver_version=solver.version,
-        study=study.model_dump(mode="json", exclude={"folder"}),
-    )
-    return replace(
-        data,
-        inputs=tuple(
-            space.worded.get(c.name) or replace(c, meaning=meanings.get(c.name, "")) for c in data.inputs
-        ),
-        targets=tuple(replace(target, meaning=meanings.get(target.name, "")) for target in data.targets),
-        record=record,
-        fixed={**_held_constant(space), **data.fixed},
-        conversions=tuple(Formula(name, text) for name, text in solver.conversions.items() if name in names),
-    )
-
-
-def with_study_ranges(data: TrainingData, study: Study, solved: np.ndarray) -> TrainingData:
-    """Give swept inputs their declared ranges, and the others the ranges that all solved rows span."""
-    inputs = []
-    for column, values in zip(data.inputs, np.vstack([data.x, solved]).T, strict=True):
-        if column.name in study.axes and not column.choices:
-            values = np.r_[values, study.axes[column.name].at(np.array([0.0, 1.0]))]
-        inputs.append(replace(column, low=float(values.min()), high=float(values.max())))
-    return replace(data, inputs=tuple(inputs), ranges_declared=True)
-
-
-def _held_constant(space: StudySpace) -> dict[str, Value]:
-    """Return the study's fixed values, and the default of each solver input that it never mentions."""
-    study, solver = space.study, space.solver
-    given = {*study.axes, *study.tied, *study.fixed}
-    fixed: dict[str, Value] = {}
-    for name, parameter in solver.parameters.items():
-        formula = solver.conversions.get(name)
-        converted = formula is not None and set(expressions.names_in(expressions.parse(formula))) <= given
-        matters = not set(solver.affects_only.get(name, study.targets)).isdisjoint(study.targets)
-        if name in study.fixed:
-            fixed[name] = parameter.read([study.fixed[name]])[0].item(0)
-        elif name not in given and not converted and parameter.default is not None and matters:
-            fixed[name] = parameter.default if not parameter.is_number else float(parameter.default)
-    return {name: value for name, value in (study.fixed | fixed).items() if name not in space.input_names}
+@contextmanager
+def model_space(model: Surrogate, jobs: int | None = None) -> Iterator[StudySpace | None]:
+    """Yield the space of a model's valid range, or None unless a built-in solver takes the model's inputs."""
+    try:
+        study = Study.model_validate(model.record.study)
+    except (InputError, ValueError):
+        study = None
+    if study is None or study.runs_code or model.record.ancestors:
+        yield None
+        return
+    with StudySolver(study, jobs) as solver:
+        space = StudySpace(solver, model.input_names).within(model.valid_range)
+        yield space if set(model.input_names) <= set(space.inputs.axes) else None

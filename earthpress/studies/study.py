@@ -62,6 +62,8 @@ class Study(StudySchema):
             raise InputError('Give either solver = "NAME" or a [command] section, and not both.')
         self._check_design()
         self._check_columns()
+        if self.dimensional is not None:
+            self.dimensional.check(self.input_names, self.targets)
         if self.wall is not None and not is_wall_file(self.solver):
             raise InputError('wall is not a key of a study. Name a wall file as solver = "NAME.toml".')
         if self.runs_code:

@@ -1,165 +1,109 @@
-"""Solving where a network is worst, and widening it, until it meets a tolerance."""
+"""Solving where a network is worst, and widening it, until it meets a tolerance.
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Protocol
+This is an exchange algorithm. Each round fits the network to the rows so far, searches for the points at
+which it is worst, and adds them to the rows. So the new points test the network before they train it.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
+from earthpress.errors import InputError
 from earthpress.models.columns import Rows
-from earthpress.models.surrogate import Surrogate, with_derived
+from earthpress.models.forms import TanhNetwork
 from earthpress.training import splits
 from earthpress.training.assembly import Candidate
+from earthpress.training.fitting import FittedRegressor
 from earthpress.training.metrics import relative_errors
+from earthpress.training.search_space import SearchedRows, Space
 from earthpress.training.settings import RefineSettings
 from earthpress.training.split_data import SplitData
-from earthpress.training.tuning import FittedRegressor, Hyperparameters
+from earthpress.training.worst_fit import fit_p_norm
 
-#: The network starts with this many neurons, and grows by this factor when it cannot fit its own rows.
-FIRST_WIDTH, GROWTH = 12, 1.4
-#: It grows when the error on its own rows is above this share of the goal.
-UNDERFITTED = 0.8
-#: Stop at this share of the tolerance: unseen points will find a somewhat larger error.
+#: The goal is this share of the tolerance, because the last, larger search will find a larger error.
 SAFETY = 0.7
+#: The network starts with this many neurons, and grows by a factor between these two.
+FIRST_WIDTH, GROWTH = 12, (1.4, 2.0)
+#: It grows when the error on its own rows is above this share of the goal.
+UNDERFITTED = 0.7
 #: The solves left are spread over this many rounds of at least this many points, in at most MAX_ROUNDS.
-PLANNED_ROUNDS, SMALLEST_BATCH, MAX_ROUNDS = 10, 20, 16
-#: Levenberg-Marquardt iterations a round. Each round starts from the last, so they add up.
-ITERATIONS = 200
+PLANNED_ROUNDS, SMALLEST_BATCH, MAX_ROUNDS = 9, 20, 16
+#: Iterations of least squares after each widening, and of the p-norm in each round.
+ITERATIONS, NORM_ITERATIONS = 150, 40
+#: The p-norm that stands for the worst error. A higher power follows the few worst rows too closely.
+WORST_POWER = 8
+#: Share of a round's points that search, in this many steps. The rest go where no row is near.
+SEARCHED_SHARE, SLOW_SEARCHED_SHARE, SEARCH_STEPS = 2 / 3, 1 / 4, 4
+#: Share of ``max_solves`` that is kept for the last search, which decides whether the tolerance is met.
+LAST_SEARCH_SHARE, SLOW_LAST_SEARCH_SHARE = 0.12, 0.04
 #: A round that leaves the error above this share of the last one has gained nothing.
 STALLED = 0.97
-#: Share of new points that lie on faces, edges and corners, where errors are largest.
-EDGE_SHARE = 0.6
-#: Rows above this quantile of the error are counted up to this many times more.
-_WORST_QUANTILE, _MOST_REPEATS = 0.95, 3
-#: Unsolved points among which the two networks' largest disagreements are sought.
-_POOL = 6000
-#: Standard deviation, in the unit box, of new points around a badly fitted row.
-_NUDGE = 0.06
 
 
-class Space(Protocol):
-    """A solver over its swept ranges, each scaled to [0, 1]."""
-
-    dimensions: int
-
-    def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
-        """Return the points that have an answer, and their rows."""
-
-    def inputs_at(self, points: np.ndarray) -> np.ndarray | None:
-        """Return the model's inputs without solving, or None if only the solver can give them."""
+def last_search_solves(settings: RefineSettings, space: Space, spent: int) -> int:
+    """Return the budget of the search that judges the finished network. A quick solver adds what is left."""
+    return max(min(settings.max_solves - spent, _kept_back(settings, space) * (1 if space.is_slow else 2)), 0)
 
 
-def box_points(count: int, dimensions: int, edge_share: float, generator: np.random.Generator) -> np.ndarray:
-    """Return uniform points of the unit box, with a share moved onto its faces, edges and corners."""
-    points = generator.random((count, dimensions))
-    pins = np.where(generator.random(count) < edge_share, generator.integers(1, dimensions + 1, count), 0)
-    pinned = generator.random((count, dimensions)).argsort(axis=1) < pins[:, None]
-    return np.where(pinned, np.round(points), points)
+def _kept_back(settings: RefineSettings, space: Space) -> int:
+    return math.ceil(settings.max_solves * (SLOW_LAST_SEARCH_SHARE if space.is_slow else LAST_SEARCH_SHARE))
 
 
-@dataclass
-class _Refinement:
-    """The points solved so far in one refinement, and the current network."""
+def signed_errors(actual: np.ndarray, predicted: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    """Return ``relative_errors`` with their signs, which makes them smooth for the search."""
+    return np.sign(predicted - actual) * relative_errors(actual, predicted, scales)
 
-    prepared: SplitData
-    space: Space
-    settings: RefineSettings
-    hyperparameters: Hyperparameters
-    generator: np.random.Generator
-    points: np.ndarray
-    added: Rows
-    history: dict[str, list[float]]
-    network: Any = None
-    rival: Any = None
 
-    @property
-    def rows(self) -> Rows:
-        return Rows.join(self.prepared.train, self.added)
+class _Network:
+    """The network as it is refined."""
+
+    def __init__(self, prepared: SplitData, fit: FittedRegressor, percentile: float) -> None:
+        self.prepared, self.fit, self.percentile = prepared, fit, percentile
+        self.error_scales = np.array([target.error_scale for target in prepared.data.targets])
 
     def errors(self, rows: Rows) -> np.ndarray:
-        predicted = self.hyperparameters.to_raw(
-            self.network.form_.evaluate(self.prepared.features(rows.inputs))
-        )
-        return self._relative(rows.targets, predicted)
+        learnt = self.fit.form.evaluate(self.prepared.features(rows.inputs))
+        predicted = self.prepared.to_raw(rows.inputs, learnt, self.fit.hyperparameters.logs)
+        return signed_errors(rows.targets, predicted, self.error_scales)
 
     def error(self, rows: Rows) -> float:
-        return float(np.percentile(self.errors(rows), self.settings.percentile, axis=0).max())
+        return float(np.percentile(np.abs(self.errors(rows)), self.percentile, axis=0).max())
 
-    def _relative(self, actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:
-        return relative_errors(
-            actual, predicted, np.array([t.error_scale for t in self.prepared.data.targets])
+    def widen(self, hidden: int, rows: Rows) -> None:
+        """Carry on by least squares, whose evidence also says how many parameters the rows determine."""
+        old = self.fit
+        options = old.hyperparameters.but({"hidden": hidden, "restarts": 1, "max_iter": ITERATIONS})
+        features, ratios = (
+            self.prepared.features(rows.inputs),
+            rows.targets / self.prepared.baselines(rows.inputs),
+        )
+        estimator = options.fit(features, ratios, self.prepared.settings.seed, old.form)
+        history = {name: [*old.history[name], *values] for name, values in estimator.history_.items()}
+        history["iteration"] = [float(step) for step in range(len(history["iteration"]))]
+        self.fit = replace(
+            FittedRegressor.of(options, estimator, old.half_widths, old.score), history=history
         )
 
-    def fit(self, hidden: int, start: Any, jobs: int | None) -> None:
-        """Train on from two starts. The second best is kept for query by committee."""
-        rows = self.rows
-        if self.network is not None and self.settings.percentile == 100:
-            # Iteratively reweighted least squares: repeating the worst rows lowers the maximum error.
-            worst = self.errors(rows).max(axis=1)
-            extra = np.minimum(worst // (SAFETY * self.settings.tolerance / 2), _MOST_REPEATS).astype(int)
-            extra[worst < np.quantile(worst, _WORST_QUANTILE)] = 0
-            rows = rows.take(np.repeat(np.arange(len(rows)), 1 + extra))
-        self.hyperparameters = self.hyperparameters.but(
-            {"hidden": hidden, "restarts": 2, "max_iter": ITERATIONS, "n_jobs": jobs or -1}
+    def polish(self, rows: Rows) -> None:
+        """Carry on for the relative error that the tolerance is about: the worst, or else the mean square."""
+        prepared, logs = self.prepared, self.fit.hyperparameters.logs
+        slopes = np.where(
+            logs, rows.targets, prepared.baselines(rows.inputs)
+        )  # of a target in what is learnt
+        sizes = np.maximum(np.abs(rows.targets), self.error_scales)
+        sizes = np.where(sizes > 0, sizes, sizes.mean(axis=0))  # as relative_errors has it
+        form = fit_p_norm(
+            cast(TanhNetwork, self.fit.form),
+            prepared.features(rows.inputs),
+            prepared.to_learnt(rows.inputs, rows.targets, logs),
+            sizes / slopes,
+            WORST_POWER if self.percentile == 100 else 2,
+            self.fit.facts["effective_parameters"],
+            NORM_ITERATIONS,
         )
-        self.network = self.hyperparameters.fit(
-            self.prepared.features(rows.inputs), rows.targets, self.prepared.settings.seed, start
-        )
-        self.history = {
-            name: [*self.history[name], *values] for name, values in self.network.history_.items()
-        }
-        self.history["iteration"] = [float(step) for step in range(len(self.history["iteration"]))]
-        kept = self.network.form_.hidden_bias
-        self.rival = next((s for s in self.network.starts_ if not np.array_equal(s.hidden_bias, kept)), start)
-
-    def next_points(self, count: int) -> np.ndarray:
-        """Mix points around the worst rows, points where the starts disagree, and points drawn blind."""
-        dimensions, generator = self.space.dimensions, self.generator
-        pool = box_points(_POOL, dimensions, EDGE_SHARE, generator)
-        pool[::2] = np.sin(np.pi / 2 * pool[::2]) ** 2  # crowds towards the faces, where laws steepen
-        chosen = [self._most_disputed(pool, count // 3)]
-        if len(self.added) and self.settings.percentile == 100:
-            worst = self.points[np.argsort(-self.errors(self.added).max(axis=1))[: max(count // 12, 1)]]
-            around = worst[generator.integers(len(worst), size=count // 3)]
-            chosen.append(np.clip(around + generator.normal(0, _NUDGE, around.shape), 0, 1))
-        points = np.vstack([*chosen, box_points(count, dimensions, EDGE_SHARE, generator)])
-        inputs = self.space.inputs_at(points)
-        if inputs is not None:
-            points = points[self.prepared.allows(inputs) & ~splits.repeats(inputs, self.taken)]
-        return points[splits.distinct(points)][:count]
-
-    def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
-        """Return the points and rows that have an answer and are new to the model."""
-        if not len(points):
-            return points, self.added.take(np.arange(0))
-        points, rows = self.space.solve(points)
-        new = splits.unseen(rows.inputs, self.taken)
-        return points[new], rows.take(new)
-
-    @property
-    def taken(self) -> np.ndarray:
-        return np.vstack([self.prepared.data.x, self.prepared.known.inputs, self.added.inputs])
-
-    def _most_disputed(self, pool: np.ndarray, count: int) -> np.ndarray:
-        inputs = self.space.inputs_at(pool)
-        if inputs is None:
-            return pool[:0]
-        features = with_derived(
-            inputs, [column.name for column in self.prepared.data.inputs], self.prepared.derived
-        )
-        usable = (
-            self.prepared.allows(inputs)
-            & np.isfinite(features).all(axis=1)
-            & ~splits.repeats(inputs, self.taken)
-        )
-        if not usable.any():
-            return pool[:0]
-        ours, theirs = (
-            self.hyperparameters.to_raw(f.evaluate(features[usable]))
-            for f in (self.network.form_, self.rival)
-        )
-        disputed = pool[usable][np.argsort(-self._relative(ours, theirs).max(axis=1))[: 5 * count]]
-        return disputed[::5]  # the very worst all lie in one spot
+        self.fit = replace(self.fit, form=form)
 
 
 def refine(
@@ -168,69 +112,62 @@ def refine(
     space: Space,
     settings: RefineSettings,
     solves: int,
-    jobs: int | None = None,
-    progress: Callable[[int, int], None] | None = None,
 ) -> Candidate:
-    """Improve a network, given that ``solves`` solver calls are spent already.
-
-    Each round's new points are a test before they become training rows, and one aimed at the weak spots.
-    """
-    generator = np.random.default_rng([prepared.settings.seed, 4])
-    empty = prepared.train.take(np.arange(0))
-    no_points = np.empty((0, space.dimensions))
-    state = _Refinement(
-        prepared, space, settings, fit.hyperparameters, generator, no_points, empty, dict(fit.history)
-    )
+    """Improve a network within the valid range of ``space``, given that ``solves`` are spent already."""
+    first = prepared.train.take(space.contains(prepared.train.inputs))
+    if not len(first):
+        raise InputError("No training row is within the limits under valid_where. Correct their formulas.")
+    solved = SearchedRows(space, first, np.random.default_rng([prepared.settings.seed, 4]))
+    network = _Network(prepared, fit, settings.percentile)
     goal, hidden = SAFETY * settings.tolerance, fit.form.size("h")
-    batch = max((settings.max_solves - solves) // PLANNED_ROUNDS, SMALLEST_BATCH)
-    state.fit(hidden, fit.form, jobs)
-    rounds: list[dict[str, float]] = []
-    notes: tuple[str, ...] = ()
+    budget = max(settings.max_solves - _kept_back(settings, space) - solves, 0)
+    batch = max(math.ceil(budget / PLANNED_ROUNDS), SMALLEST_BATCH)
+    share = SLOW_SEARCHED_SHARE if space.is_slow or settings.percentile < 100 else SEARCHED_SHARE
+    rows, rounds, notes = first, list[dict[str, Any]](), list[str]()
+    network.widen(hidden, rows)
+    network.polish(rows)
     while True:
-        points = state.next_points(max(min(batch, settings.max_solves - solves), 0))
-        solves += len(points)
-        points, new = state.solve(points)
-        fitted = state.error(state.rows)
-        error = max([fitted, *(state.error(unseen) for unseen in (new, prepared.check) if unseen)])
-        previous = rounds[-1]["error"] if rounds else np.inf
-        rounds.append({"solves": solves, "hidden": hidden, "error": error})
-        if progress:
-            progress(solves, settings.max_solves)
-        if (new.targets[:, list(fit.hyperparameters.logs)] <= 0).any():
-            notes = ("A target reaches zero, which ended refinement; set log_targets = false.",)
+        fitted, count = network.error(rows), min(batch, budget - solved.asked)
+        grows = fitted > UNDERFITTED * goal and hidden < settings.max_hidden
+        # A network that is far too narrow is worst in other places than the next one will be.
+        searching = 0 if grows and fitted > 2 * goal else int(share * count)
+        solved.explore(count - searching)
+        solved.search(network.errors, searching, SEARCH_STEPS)
+        known, rows = len(rows), _to_fit(prepared, solved.rows, len(first), all(space.region.counts))
+        unseen = prepared.check if settings.percentile < 100 else rows.take(np.arange(known, len(rows)))
+        error, previous = (
+            max(fitted, network.error(unseen or rows)),
+            rounds[-1]["error"] if rounds else np.inf,
+        )
+        rounds.append({"solves": solves + solved.asked, "hidden": hidden, "error": error})
+        if (rows.targets[:, list(fit.hyperparameters.logs)] <= 0).any():
+            notes.append("A target reaches zero, which ended refinement; set log_targets = false.")
             break
-        holds = max(error, previous) <= goal  # one batch can miss a small weak spot, so two must pass
-        stalled = not len(new) and hidden == settings.max_hidden and error > STALLED * previous
-        state.points, state.added = np.vstack([state.points, points]), Rows.join(state.added, new)
+        holds = max(error, previous) <= goal  # one search can miss a small weak spot, so two must pass
+        stalled = len(rows) == known and not grows and (error > STALLED * previous or error <= goal)
         if holds or stalled or len(rounds) == MAX_ROUNDS:
             break
-        if fitted > UNDERFITTED * goal:
-            hidden = min(int(np.ceil(GROWTH * hidden)), settings.max_hidden)
-        state.fit(hidden, state.network.form_, jobs)
-    refined = FittedRegressor.of(state.hyperparameters, state.network, fit.half_widths, fit.score)
+        if grows:
+            # The error of these networks falls about as the square of their width.
+            factor = np.clip(math.sqrt(fitted / (UNDERFITTED * goal)), *GROWTH)
+            hidden = min(math.ceil(factor * hidden), settings.max_hidden)
+            network.widen(hidden, rows)
+        network.polish(rows)
     record = {
         "tolerance": settings.tolerance,
         "percentile": settings.percentile,
-        "solves": solves,
+        "solves": solves + solved.asked,
         "rounds": rounds,
     }
-    return Candidate(
-        replace(refined, history=state.history, notes=(*refined.notes, *notes)), state.added, record
-    )
+    refined = replace(network.fit, notes=(*network.fit.notes, *notes))
+    return Candidate(refined, rows.take(np.arange(len(first), len(rows))), record)
 
 
-def verdict(model: Surrogate, fresh: Rows, refined_on: Rows) -> dict[str, Any]:
-    """Return the error on ``fresh`` rows, and whether the tolerance holds.
+def _to_fit(prepared: SplitData, solved: Rows, first: int, all_discrete: bool) -> Rows:
+    """Return the ``first`` rows and the later ones that are new to the model, and are not test rows.
 
-    A corner that training took can never be fresh, so a worst error must hold on ``refined_on`` too.
+    Continuous points meet a calibration point only at a corner. That is fitted: its error is often the
+    worst, and it is the same error for every user, so the calibration is still fair.
     """
-    record = model.record.refinement
-    scales = np.array([target.error_scale for target in model.targets])
-
-    def error(rows: Rows) -> float:
-        errors = relative_errors(rows.targets, model.evaluate(rows.inputs), scales)
-        return float(np.percentile(errors, record["percentile"], axis=0).max())
-
-    achieved, known = error(fresh), error(refined_on)
-    worst = max(achieved, known) if record["percentile"] == 100 else achieved
-    return {"achieved": achieved, "on_known_rows": known, "met": worst <= record["tolerance"]}
+    taken = np.vstack([prepared.data.x, prepared.known.inputs]) if all_discrete else prepared.data.x
+    return solved.take(np.r_[np.arange(first), first + splits.unseen(solved.inputs[first:], taken)])

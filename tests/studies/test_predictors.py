@@ -15,7 +15,7 @@ from earthpress.studies.space import StudySpace
 from earthpress.studies.study import load_study
 from earthpress.studies.study_solver import StudySolver
 from earthpress.training.metrics import relative_errors
-from earthpress.training.refinement import box_points
+from earthpress.training.search_region import box_points
 
 #: name: (percentile, tolerance in %, points to solve)
 TARGETS = {

@@ -132,7 +132,8 @@ def _log_evidence(
     return float(occam + likelihood) - _objective(point, alpha, beta)
 
 
-def _cholesky(curvature: np.ndarray, diagonal: np.ndarray) -> np.ndarray | None:
+def cholesky(curvature: np.ndarray, diagonal: np.ndarray) -> np.ndarray | None:
+    """Return the lower factor of ``curvature`` plus a diagonal, or None if that is not positive definite."""
     matrix = curvature.copy()
     matrix.ravel()[:: len(matrix) + 1] += diagonal
     factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
@@ -142,7 +143,7 @@ def _cholesky(curvature: np.ndarray, diagonal: np.ndarray) -> np.ndarray | None:
 def _inverse_root(curvature: np.ndarray, alpha: np.ndarray) -> np.ndarray:
     """Return the inverse Cholesky factor of the posterior precision, with jitter if rounding needs it."""
     for jitter in (0.0, *(10.0**power for power in range(-15, 1))):
-        factor = _cholesky(curvature, alpha + jitter * curvature.diagonal())
+        factor = cholesky(curvature, alpha + jitter * curvature.diagonal())
         if factor is not None:
             return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
     raise FloatingPointError("the network's curvature is not finite")
@@ -161,7 +162,7 @@ def _step(
     gradient = problem.pull_back(point, slopes, beta[:, None] * point.residuals) + alpha * point.weights
     objective, mean_beta = _objective(point, alpha, beta), beta.mean()
     while damping <= DAMPING_LIMITS[1]:
-        factor = _cholesky(curvature, alpha + damping * mean_beta)
+        factor = cholesky(curvature, alpha + damping * mean_beta)
         if factor is not None:
             velocity = lapack.dpotrs(factor, -gradient, lower=True)[0]
             bending = beta[:, None] * problem.second_derivative(point, slopes, velocity)

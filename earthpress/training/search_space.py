@@ -1,0 +1,70 @@
+"""A solver as refinement and the search see it, and the points that it has been asked for."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from earthpress.models.columns import Rows
+from earthpress.training.search import STEPS, farthest_points, search_worst
+from earthpress.training.search_region import Region
+
+#: Share of exploring points that lie on faces, edges and corners, where errors are largest.
+EDGE_SHARE = 0.8
+
+
+class Space(Protocol):
+    """A solver over a model's valid range, with each axis scaled to [0, 1]."""
+
+    @property
+    def region(self) -> Region: ...
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether solves are so dear that a search should get only a small share of them."""
+
+    def contains(self, inputs: np.ndarray) -> np.ndarray:
+        """Return a mask of the rows of a model's inputs that are within the valid range."""
+
+    def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
+        """Return a mask of the points that have an answer within the valid range, and their rows."""
+
+    def points_of(self, inputs: np.ndarray) -> np.ndarray:
+        """Return the points of rows that have been solved."""
+
+
+class SearchedRows:
+    """Rows with their points, which grow as more are solved. ``asked`` counts those, answered or not."""
+
+    def __init__(self, space: Space, rows: Rows, generator: np.random.Generator) -> None:
+        self.space, self.rows, self.generator = space, rows, generator
+        self.points = space.points_of(rows.inputs)
+        self.refused = self.points[:0]
+        self.asked = 0
+
+    def explore(self, count: int) -> None:
+        """Solve up to ``count`` points, mostly on the boundary, that are far from all others."""
+        known = np.vstack([self.points, self.refused])
+        if len(points := farthest_points(known, count, EDGE_SHARE, self.space.region, self.generator)):
+            self._solve(points)
+
+    def search(self, errors_of: Callable[[Rows], np.ndarray], budget: int, steps: int = STEPS) -> None:
+        """Solve up to ``budget`` points in search of the largest of the signed ``errors_of`` a row."""
+
+        def errors_at(points: np.ndarray) -> np.ndarray:
+            answered, rows = self._solve(points)
+            errors = np.full((len(points), rows.targets.shape[1]), np.nan)
+            if len(rows):
+                errors[answered] = errors_of(rows)
+            return errors
+
+        unanswered = np.full((len(self.refused), self.rows.targets.shape[1]), np.nan)
+        points, errors = np.vstack([self.points, self.refused]), np.vstack([errors_of(self.rows), unanswered])
+        search_worst(errors_at, points, errors, budget, self.generator, self.space.region, steps)
+
+    def _solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
+        answered, rows = self.space.solve(points)
+        self.asked += len(points)
+        self.points, self.rows = np.vstack([self.points, points[answered]]), Rows.join(self.rows, rows)
+        self.refused = np.vstack([self.refused, points[~answered]])
+        return answered, rows
