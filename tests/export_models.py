@@ -187,9 +187,9 @@ def _format_2():
     )
     derived = (Formula("rankine", "tand(45 - phi / 2)^2"),)
     features = feature_values(sample(inputs, 60), inputs, derived)
-    form = random_network(features, 4, 4)
+    form = random_network(features, 4, 5)
     outputs = form.evaluate(features)
-    middle = form.output_offset - np.median(outputs, axis=0) + [0, 0.5, 0, -1]
+    middle = form.output_offset - np.median(outputs, axis=0) + [0, 0.5, 0, -1, 0]
     form, outputs = dataclasses.replace(form, output_offset=middle), outputs + middle - form.output_offset
     widths = [random_width(np.column_stack([features, outputs[:, k]]), k) for k in range(2)]
     targets = (
@@ -197,6 +197,7 @@ def _format_2():
         Target("Fs", half_width=0.1, width=widths[1], sign=1, symbol="F_s"),
         Target("crack", "m", half_width=0.2, sign=1, reaches_zero=True),
         Target("pull", half_width=0.05, baseline="phi / 30 - 0.7", sign=-1),
+        Target("lift", half_width=0.05, baseline="phi / 30 - 0.7", sign=-1, reaches_zero=True),
     )
     return Surrogate("format_2", inputs, targets, form, derived, ignored=("No.",))
 

@@ -62,4 +62,11 @@ class Evaluator:
         if baselines is not None:
             widths *= np.where(baselines < 0, -1, 1)  # a negative baseline would swap the ends
         low, high = self._to_raw(learnt - widths, baselines), self._to_raw(learnt + widths, baselines)
+        for k, target in enumerate(self.targets):
+            if target.is_cut_at_zero:  # a value that was cut off is no more certain for that
+                width = widths[:, k] if baselines is None else widths[:, k] * baselines[:, k]
+                if target.sign > 0:
+                    high[:, k] = np.maximum(high[:, k], width)
+                else:
+                    low[:, k] = np.minimum(low[:, k], -width)
         return self._to_raw(learnt, baselines), low, high

@@ -45,7 +45,7 @@ def error_sentences(model: Surrogate, *, in_full: bool = False) -> list[str]:
     """Return a sentence for each target, with its mean and worst error or, ``in_full``, all its metrics."""
     record = model.record
     if (split := record.honest_split) is None:
-        return [NOT_MEASURED]
+        return [NOT_MEASURED, *_cut_sentences(model)]
     sentences = [evidence_sentence(record)] if in_full else []
     digits = 3 if in_full else 2
     for target in model.targets:
@@ -60,7 +60,15 @@ def error_sentences(model: Surrogate, *, in_full: bool = False) -> list[str]:
         alone = record.baseline_errors.get(split, {}).get(target.name, {})
         if figures := _figures(alone, _BRIEF, digits):
             sentences.append(f"The baseline formula alone, on the same rows: {', '.join(figures.values())}.")
-    return [*sentences, *floor_sentences(model)]
+    return [*sentences, *floor_sentences(model), *_cut_sentences(model)]
+
+
+def _cut_sentences(model: Surrogate) -> list[str]:
+    return [
+        f"{t.name} was never {'below' if t.sign > 0 else 'above'} zero, so its results are cut off there."
+        for t in model.targets
+        if t.is_cut_at_zero
+    ]
 
 
 def _figures(metrics: Mapping[str, float | None], wanted: Iterable[str], digits: int) -> dict[str, str]:

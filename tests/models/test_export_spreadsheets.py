@@ -101,7 +101,7 @@ def test_a_category_is_a_drop_down_and_takes_only_its_words(recalculated):
         name, cells = rule.formula1.split("!")
         assert tuple(c.value for c in book[name][cells][0]) == model("format_2").inputs[1].choices
     want = model("format_2").evaluate([[30, 1, 0.1, 1]])[0]
-    assert [row[1] for row in recalculated["word"]["Predictor"][12:16]] == pytest.approx(want, 1e-10)
+    assert [row[1] for row in recalculated["word"]["Predictor"][12:17]] == pytest.approx(want, 1e-10)
     assert all("a listed word" in recalculated[name]["Predictor"][3][0] for name in ("wildcard", "code"))
 
 

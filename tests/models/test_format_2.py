@@ -118,9 +118,11 @@ def test_a_target_that_reaches_zero_stops_there():
         "x": -0.25,
         "crack": 0,
         "crack_low": 0,
-        "crack_high": 0.25,
+        "crack_high": 0.5,
         "in_range": True,
     }
+    assert np.ravel(model.interval([[-2]])).tolist() == [0, 0.5]  # never a certain zero
+    assert "cut off there" in error_sentences(model)[-1]
     assert Target("y").with_sign_of(np.array([-1, 0, 2])).sign == 0
 
 

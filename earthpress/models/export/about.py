@@ -156,9 +156,8 @@ def _joined(start: str, meaning: str) -> str:
 
 
 def _errors(model: Surrogate) -> list[str]:
-    cut = [f"{t.name} and its interval are cut off at zero." for t in model.targets if t.is_cut_at_zero]
     without = [f"{target.name} has no interval." for target in model.targets if target.half_width is None]
-    return [*error_sentences(model, in_full=True), *shortening_sentences(model.record), *without, *cut]
+    return [*error_sentences(model, in_full=True), *shortening_sentences(model.record), *without]
 
 
 def _origin(model: Surrogate) -> list[str]:

@@ -14,8 +14,8 @@ from xlsxwriter.utility import xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
 from earthpress import expressions
 from earthpress.errors import InputError
 from earthpress.models.export.notation import ATOM, POWER, Notation
-from earthpress.models.export.program import LEVELS, Check, Program, variable_sizes
-from earthpress.models.export.terms import Axis, Call, Item, Number, Reduce, Term, item, parts
+from earthpress.models.export.program import LEVELS, Program, variable_sizes
+from earthpress.models.export.terms import Axis, Call, Check, Item, Number, Reduce, Term, item, parts
 
 WEIGHTS, WORDS = "Weights", "Words"
 #: Stands for the row's number in a formula.

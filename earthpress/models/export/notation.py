@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from earthpress.models.export.program import Check, Program, variable_sizes
-from earthpress.models.export.terms import Axis, Call, Item, Leaf, Number, Reduce, Step, Term, call
+from earthpress.models.export.program import Program, variable_sizes
+from earthpress.models.export.terms import Axis, Call, Check, Item, Leaf, Number, Reduce, Step, Term, call
 
 SIGNED, SUM, PRODUCT, POWER, ATOM = range(5)
 _LEVELS = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT}

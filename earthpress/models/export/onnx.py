@@ -8,8 +8,8 @@ import numpy as np
 
 from earthpress.errors import import_extra
 from earthpress.models.export import about
-from earthpress.models.export.program import LEVELS, Check, Program
-from earthpress.models.export.terms import Axis, Call, Item, Leaf, Number, Reduce, Step, Term
+from earthpress.models.export.program import LEVELS, Program
+from earthpress.models.export.terms import Axis, Call, Check, Item, Leaf, Number, Reduce, Step, Term
 
 _USAGE = """\
 Input:   inputs, float32, one row a case and one column an input, in the order listed below.

@@ -18,15 +18,14 @@ from functools import cached_property
 
 import numpy as np
 
-from earthpress import expressions
-from earthpress.errors import InputError
 from earthpress.models import valid_range
-from earthpress.models.columns import SMALLEST_SIGNED, Input, Target
+from earthpress.models.columns import Input, Target
 from earthpress.models.export.form_steps import describe_form
+from earthpress.models.export.result_steps import Result, describe_results, sign_checks
 from earthpress.models.export.terms import (
     Axis,
     Call,
-    Item,
+    Check,
     Leaf,
     Number,
     Reduce,
@@ -34,47 +33,20 @@ from earthpress.models.export.terms import (
     Tables,
     Term,
     call,
-    clipped,
+    from_formula,
     item,
     parts,
     power,
 )
 from earthpress.models.features import list_features
 from earthpress.models.surrogate import Surrogate
-from earthpress.models.width import POWERS, WidthFunction
 
 #: What the name of a table of an input's valid values starts with.
 LEVELS = "levels_"
 #: The limit of an input that has none.
 NO_LIMIT = 1e300
-#: Smaller numbers are raised to this before their 64th power, which some hosts refuse to let underflow.
-_SMALLEST_BASE = 1e-3
 #: The variables that hold users' formulas, which may nest to any depth.
 _USERS_VARIABLES = ("x", "b", "margin")
-
-
-@dataclass(frozen=True)
-class Check:
-    """A case is out of range, for ``reason``, unless low <= value <= high. One end may be open."""
-
-    value: Item
-    low: float | None
-    high: float | None
-    reason: str
-
-    @property
-    def bounds(self) -> list[tuple[str, float]]:
-        """Each comparison that the value must pass."""
-        return [(sign, end) for sign, end in ((">=", self.low), ("<=", self.high)) if end is not None]
-
-
-@dataclass(frozen=True)
-class Result:
-    """An element of ``r``: the prediction ("") of a target, or the "low" or "high" end of its interval."""
-
-    name: str
-    target: int
-    end: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,10 +115,10 @@ def describe(model: Surrogate) -> Program:
     coding = _describe_coding(model)
     features = "f" if coding else "x"
     tables, form_steps = describe_form(model.form, features)
-    width_tables, results, result_steps = _describe_results(model, features)
+    width_tables, results, result_steps = describe_results(model, _x_names(model), features)
     range_tables, range_steps, checks = _describe_range(model)
     steps = derived + coding + form_steps + result_steps
-    checks += _sign_checks(model, results)
+    checks += sign_checks(model, results)
     tables |= width_tables | range_tables
     columns = (model.inputs, model.targets, _x_names(model))
     return Program(model, tables, steps, results, range_steps, checks, *columns)
@@ -168,91 +140,6 @@ def _describe_coding(model: Surrogate) -> list[Step]:
             value = call("max", Number(0.0), Number(1.0) - call("abs", value - Number(float(code))))
         steps.append(Step(item("f", index), value))
     return steps
-
-
-def from_formula(node: expressions.Node, names: list[str]) -> Term:
-    """Return a user's formula as a term, given the name of each element of ``x``."""
-    if isinstance(node, expressions.Call):
-        return call(node.operation, *(from_formula(argument, names) for argument in node.arguments))
-    if isinstance(node, expressions.Name):
-        return item("x", names.index(node.name))
-    return Number(node.value)
-
-
-def _describe_results(model: Surrogate, features: str) -> tuple[Tables, list[Result], list[Step]]:
-    """Put the targets first, so that a result's position does not depend on which have intervals."""
-    results = [Result(name, k, "") for k, name in enumerate(model.target_names)]
-    baselines: dict[int, Item] = {}
-    steps = []
-    for k, target in enumerate(model.targets):
-        if target.baseline:
-            baselines[k] = item("b", len(baselines))
-            steps.append(
-                Step(baselines[k], from_formula(expressions.parse(target.baseline), _x_names(model)))
-            )
-    for k, target in enumerate(model.targets):
-        steps.append(Step(item("r", k), _to_raw(target, item("y", k), baselines.get(k))))
-
-    tables: Tables = {}
-    ends: list[Term] = []
-    for k, target in enumerate(model.targets):
-        if target.half_width is None:
-            continue
-        half_width: Term = Number(target.half_width)
-        if target.width is not None:
-            mark = _letters(len(tables)) if sum(bool(t.width) for t in model.targets) > 1 else ""
-            scaling, factor = _describe_width(target.width, features, k, mark)
-            steps += [*scaling, Step(item("h", len(tables)), half_width * factor)]
-            tables[f"width_weights{mark}"], half_width = np.array(target.width.weights), steps[-1].target
-        for end, sign, nearer in (("low", "-", "min"), ("high", "+", "max")):
-            results.append(Result(f"{target.name}_{end}", k, end))
-            ends.append(_to_raw(target, call(sign, item("y", k), half_width), baselines.get(k)))
-            if k in baselines:  # a negative baseline would swap the ends
-                opposite = call("+" if sign == "-" else "-", item("y", k), half_width)
-                ends[-1] = call(nearer, ends[-1], _to_raw(target, opposite, baselines[k]))
-    steps += [Step(item("r", index), value) for index, value in enumerate(ends, len(model.targets))]
-    names = ["in_range", *(result.name for result in results)]
-    if clashes := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"Two results would be called {clashes[0]!r}. Rename that column and train again.")
-    return tables, results, steps
-
-
-def _to_raw(target: Target, learnt: Term, baseline: Item | None) -> Term:
-    value = call("exp", learnt) if target.log else learnt
-    value = value if baseline is None else baseline * value
-    return call("max" if target.sign > 0 else "min", Number(0.0), value) if target.is_cut_at_zero else value
-
-
-def _letters(number: int) -> str:
-    """Count in letters, because a digit would run into a variable's index."""
-    return "".join(chr(ord("a") + int(digit)) for digit in str(number))
-
-
-def _describe_width(width: WidthFunction, features: str, k: int, mark: str) -> tuple[list[Step], Term]:
-    """Return the steps towards the factor on target k's half-width, and that factor."""
-    j = Axis("j", len(width.centre))
-    values = [*(item(features, i) for i in range(j.size - 1)), item("y", k)]
-    steps = [
-        Step(item(f"q{mark}", i), clipped((value - Number(centre)) / Number(radius), -1.0, 1.0))
-        for i, (value, centre, radius) in enumerate(zip(values, width.centre, width.radius, strict=True))
-    ]
-    q, on_face = item(f"q{mark}", j), item(f"e{mark}", j)
-    a, b, c, e = (item(f"width_weights{mark}", row, j) for row in range(len(POWERS)))
-    steps.append(Step(on_face, e * power(call("max", call("abs", q), Number(_SMALLEST_BASE)), POWERS[3])))
-    trend = Reduce("+", j, a * q + b * power(q, POWERS[1]) + c * power(q, POWERS[2]))
-    return steps, call("exp", clipped(Reduce("max", j, on_face) + trend, width.least, width.most))
-
-
-def _sign_checks(model: Surrogate, results: list[Result]) -> list[Check]:
-    """Check the end of each interval that is nearer to zero, or the value where there is no interval."""
-    positions = {(result.target, result.end): index for index, result in enumerate(results)}
-    checks = []
-    for k, target in enumerate(model.targets):
-        if sign := target.sign_to_check:
-            value = item("r", positions.get((k, "low" if sign > 0 else "high"), k))
-            low, high = (SMALLEST_SIGNED, None) if sign > 0 else (None, -SMALLEST_SIGNED)
-            checks.append(Check(value, low, high, valid_range.wrong_sign(target)))
-    return checks
 
 
 def _describe_range(model: Surrogate) -> tuple[Tables, list[Step], list[Check]]:

@@ -6,8 +6,20 @@ from dataclasses import replace
 from earthpress.errors import InputError
 from earthpress.models.columns import SMALLEST_SIGNED, Input
 from earthpress.models.dimensions import Quantity
-from earthpress.models.export.program import NO_LIMIT, Check, Program, Result, from_formula
-from earthpress.models.export.terms import Axis, Call, Item, Reduce, Step, Term, call, item
+from earthpress.models.export.program import NO_LIMIT, Program
+from earthpress.models.export.result_steps import Result
+from earthpress.models.export.terms import (
+    Axis,
+    Call,
+    Check,
+    Item,
+    Reduce,
+    Step,
+    Term,
+    call,
+    from_formula,
+    item,
+)
 
 
 def in_real_units(program: Program) -> Program:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from earthpress import expressions
+
 #: Arrays of constants, by name.
 Tables = dict[str, np.ndarray]
 
@@ -97,6 +99,21 @@ class Step:
         return [{self.axis: n} for n in range(self.axis.size)] if self.axis else [{}]
 
 
+@dataclass(frozen=True)
+class Check:
+    """A case is out of range, for ``reason``, unless low <= value <= high. One end may be open."""
+
+    value: Item
+    low: float | None
+    high: float | None
+    reason: str
+
+    @property
+    def bounds(self) -> list[tuple[str, float]]:
+        """Each comparison that the value must pass."""
+        return [(sign, end) for sign, end in ((">=", self.low), ("<=", self.high)) if end is not None]
+
+
 def item(array: str, *indices: Axis | int) -> Item:
     return Item(array, indices)
 
@@ -111,6 +128,15 @@ def power(base: Term, exponent: int) -> Call:
 
 def clipped(term: Term, low: float, high: float) -> Call:
     return call("min", call("max", term, Number(low)), Number(high))
+
+
+def from_formula(node: expressions.Node, names: list[str]) -> Term:
+    """Return a user's formula as a term, given the name of each element of ``x``."""
+    if isinstance(node, expressions.Call):
+        return call(node.operation, *(from_formula(argument, names) for argument in node.arguments))
+    if isinstance(node, expressions.Name):
+        return item("x", names.index(node.name))
+    return Number(node.value)
 
 
 def parts(term: Term) -> Iterator[Term]:
