@@ -6,7 +6,7 @@ import numpy as np
 
 from earthpress.generators.outlines import area_moments, back_outline, edges
 from earthpress.generators.stability import Force, weight_force
-from earthpress.generators.wall_description import Corners, Number, Wall
+from earthpress.generators.wall_description import Body, Corners, Number, Wall
 
 #: Soil rides on a piece of a kinked face that is more than this far from the vertical [deg], and does not
 #: slide along it. The second slip plane of a Rankine zone lies at 45° - φ/2, so it is always steeper.
@@ -97,11 +97,19 @@ def on_heel(wall: Wall, back: Back) -> list[Force]:
     ]
 
 
-def behind_body(wall: Wall) -> Force:
-    """Return the soil between the body and a face that was given farther back than it."""
-    assert wall.body is not None
-    moments = _soil_moments(wall, (*back_outline(wall.body.corners), *wall.face[::-1]))
-    return weight_force("Soil between the body and the face", moments, -wall.height, *inertia(wall))
+def behind_body(wall: Wall, body: Body) -> list[Force]:
+    """Return the soil between the body and a face that was given farther back, and the surcharge on it."""
+    outline = back_outline(body.corners)
+    soil = _soil_moments(wall, (*outline, *wall.face[::-1]))
+    x, y = outline[0]
+    surcharge = wall.surcharge * np.maximum(-x, 0) * np.array([np.ones_like(x), x / 2, y / 2])
+    return [
+        weight_force(name, moments, -wall.height, *inertia(wall))
+        for name, moments in (
+            ("Soil between the body and the face", soil),
+            ("Surcharge on that soil", surcharge),
+        )
+    ]
 
 
 def inertia(wall: Wall) -> tuple[Number, Number]:

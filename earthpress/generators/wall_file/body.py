@@ -23,7 +23,7 @@ def body_stability(wall: Wall, loads: Sequence[Force]) -> Stability:
     )
     toe, heel = base_ends(body.corners, -wall.height)
     head = 0.0 if wall.water_depth is None else np.maximum(wall.height - wall.water_depth, 0)
-    forces = [weight, behind_body(wall), *loads]
+    forces = [weight, *behind_body(wall, body), *loads]
     return Stability(forces, toe, heel - toe, wall.units.water * head, body.base_friction, body.base_adhesion)
 
 

@@ -118,6 +118,8 @@ def _draw_wall(axes: Axes, outline: np.ndarray) -> None:
 
 def _draw_layers(axes: Axes, wall: Wall, soil: Polygon) -> None:
     far = _FAR * wall.height
+    # In a vector format a clip path replaces the axes' own, so it must end at their edge.
+    seen = soil.get_path().clip_to_bbox(axes.viewLim)
     for index, above in enumerate(wall.layers[:-1], 1):
         levels = [-above.bottom] * 2 + [-2 * far] * 2
         (band,) = axes.fill(
@@ -128,7 +130,7 @@ def _draw_layers(axes: Axes, wall: Wall, soil: Polygon) -> None:
             linewidth=0.4,
             zorder=0.1,
         )
-        band.set_clip_path(soil)
+        band.set_clip_path(seen, axes.transData)
     if wall.rock_depth is not None:
         ends, level = [wall.face[-1][0], wall.width or far], -wall.rock_depth
         axes.fill_between(

@@ -24,6 +24,8 @@ _WIDEST_IN_COLUMN = 1.7
 #: In inches: the margins for the axes' labels, the gap between the panels, and a line of text.
 _LEFT, _RIGHT, _BELOW, _GAP, _LINE = 0.45, 0.05, 0.46, 0.08, 0.135
 _TALLEST = 3.0
+#: The least and the most of a figure's width that the pressure takes.
+_PRESSURE_SHARES = np.array([0.32, 0.4])
 _CHARACTERS_PER_INCH = 17
 
 
@@ -72,9 +74,12 @@ def sketch_figure(
     matplotlib.figure.Figure
     """
     width, notes = width or _width_for(sketch), notes or []
-    beside = 0.3 * width + _GAP if len(sketch.depth) else 0.0
-    across = width - _LEFT - _RIGHT - beside
-    (left, bottom), (right, top) = _extent(sketch)
+    room, (wide, tall) = width - _LEFT - _RIGHT, np.diff(_extent(sketch), axis=0)[0]
+    beside = float(np.clip(room - _TALLEST * wide / tall, *(width * _PRESSURE_SHARES))) * bool(
+        len(sketch.depth)
+    )
+    across = room - beside
+    (left, bottom), (right, top) = _extent(sketch, across * tall / _TALLEST)
     scale = min(across / (right - left), _TALLEST / (top - bottom))
     tall, spare = scale * (top - bottom), across / scale - (right - left)
     above, below = _LINE * len(title.splitlines()) + 0.1, _BELOW + 1.5 * _LINE + 0.8 * _LINE * len(notes)
@@ -93,7 +98,7 @@ def sketch_figure(
         return axes
 
     section = panel(_LEFT, across)
-    left -= spare * (0.5 if sketch.far_wall is not None else 0.15)
+    left -= spare * (0.5 if sketch.far_wall is not None else 1.0)
     section.set(xlim=(left, left + across / scale), ylim=(bottom, top))
     draw_section(section, sketch)
     if overlay is not None:
@@ -131,7 +136,7 @@ def _width_for(sketch: Sketch) -> float:
     return PAGE_WIDTH if wide > _WIDEST_IN_COLUMN * tall or is_busy else COLUMN_WIDTH
 
 
-def _extent(sketch: Sketch) -> np.ndarray:
+def _extent(sketch: Sketch, least_width: float = 0.0) -> np.ndarray:
     """Return the lower left and upper right corners of what must be seen."""
     height, wall = np.ptp(sketch.wall[:, 1]), sketch.section
     lines = [sketch.wall, *sketch.failure_surfaces, *([] if sketch.far_wall is None else [sketch.far_wall])]
@@ -142,7 +147,7 @@ def _extent(sketch: Sketch) -> np.ndarray:
         extreme(np.vstack([points, body_outline(sketch)]), axis=0) for extreme in (np.min, np.max)
     )
     if sketch.far_wall is None:
-        right = max(right, sketch.wall[:, 0].max() + 0.7 * height)
+        right = max(right, sketch.wall[:, 0].max() + 0.7 * height, left + least_width - 0.32 * height)
     if wall is not None:
         features = [x for x, _ in wall.surface] + [load.end for load in wall.loads]
         right = max(right, min(max(features) + 0.2 * height, _WIDEST * height / 2))

@@ -113,7 +113,7 @@ def _results(solver: Solver, solution: Solution) -> list[str]:
 
 
 def _wall_working(solution: Solution, solved: SolvedWall, given: Markup) -> _Working:
-    inputs = Step("Inputs", [Markup("Parameters: ") + given, *wall_blocks(solved.wall)])
+    inputs = Step("Inputs", [Markup("Case: ") + given, *wall_blocks(solved.wall)])
     working = _Working([inputs], assumptions.of_any_method(solved.wall))
     if solved.analysis is None:
         assert solved.diagram is not None
