@@ -1,6 +1,7 @@
 """Driving the web page without a browser."""
 
 import html
+import os
 import re
 import shlex
 import time
@@ -12,7 +13,7 @@ from streamlit.testing.v1 import AppTest
 import earthpress.app
 
 MAIN = Path(earthpress.app.__file__).with_name("main.py")
-PATIENCE = 180
+PATIENCE = int(os.environ.get("EARTHPRESS_TEST_PATIENCE", 180))
 
 
 def open_page(name=None):
@@ -35,7 +36,7 @@ def notices(page, kind):
 def rows(page):
     """Return the rows of the page's small tables by their first cell."""
     bodies = "".join(element.proto.body for element in page.get("html"))
-    cells = [re.findall("<td[^>]*>(.*?)</td>", row) for row in re.findall("<tr>(.*?)</tr>", bodies)]
+    cells = [re.findall("<td[^>]*>(.*?)</td>", row) for row in re.findall("<tr[^>]*>(.*?)</tr>", bodies)]
     return {html.unescape(row[0]): [html.unescape(cell) for cell in row[1:]] for row in cells if row}
 
 
@@ -45,9 +46,13 @@ def commands(page, block=0):
 
 
 def field(page, label):
-    kinds = (page.number_input, page.selectbox, page.multiselect, page.text_area, page.checkbox)
+    kinds = (page.text_input, page.selectbox, page.multiselect, page.text_area, page.checkbox)
     (found,) = [widget for kind in kinds for widget in kind if widget.label.startswith(label)]
     return found
+
+
+def type_in(page, label, value):
+    return field(page, label).set_value(str(value)).run()
 
 
 def finish(page):
@@ -59,9 +64,9 @@ def finish(page):
     return page.run()
 
 
-def plane_table(header=("width (m)", "depth (m)", "load (kN)")):
+def plane_table(header=("width (m)", "depth (m)", "load (kN)"), seed=0):
     """Return 60 rows of load = 3 width + 2 depth + 5 with noise of 0.01, with decimal commas."""
-    generator = np.random.default_rng(0)
+    generator = np.random.default_rng(seed)
     inputs = generator.uniform(1, 5, (60, 2))
     values = np.c_[inputs, inputs @ [3, 2] + 5 + generator.normal(0, 0.01, 60)]
     lines = [";".join(f"{value:.4f}".replace(".", ",") for value in row) for row in values]

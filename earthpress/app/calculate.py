@@ -1,74 +1,90 @@
 """Calculate: one wall by one method, with its drawing and the other methods beside it."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from earthpress import expressions
 from earthpress.app import display, limits, same_wall
-from earthpress.app.fields import KEPT, parameter_field, side_by_side
+from earthpress.app.fields import choice_field, lasting, parameter_field, side_by_side
+from earthpress.app.kept_wall import KeptWall
+from earthpress.app.solutions import download_solution, show_drawing, show_outputs
 from earthpress.app.workspace import workspace
 from earthpress.errors import EarthpressError, InputError
 from earthpress.generators import Solution, Solver, get_solver, solver_names
-from earthpress.parameters import RATIO_FORMULAS, Parameter
-from earthpress.reports.drawings import views as drawing
+from earthpress.parameters import Parameter
+from earthpress.symbols import text_symbol, titled
 
 _FIRST_METHOD = "stress-field"
 #: Shown at once, like the required inputs and those of the solver's example.
 _EVERYDAY = ("delta", "beta", "wall_angle", "unit_weight", "adhesion")
-_PLAIN_HUNCH = {"theta": 20.0, "hunch_depth": 0.5}
 
 
 def show() -> None:
     form, results = st.columns([2, 3], gap="large")
+    wall = workspace().wall
     with form:
         st.header("Calculate", anchor=False)
-        names = solver_names()
-        solver = get_solver(st.selectbox("Method", names, names.index(_FIRST_METHOD), key="method", **KEPT))
+        solver = get_solver(choice_field("Method", solver_names(), _FIRST_METHOD, "method"))
         display.note(f"{solver.summary}.", under_field=True)
-        case = _form(solver)
+        if not wall.edition:
+            wall.replace_by_example(solver)
+        case = _form(solver, wall)
+        st.button(
+            "Use this method's example wall", "example", on_click=wall.replace_by_example, args=[solver]
+        )
     with results, display.guarded():
+        st.subheader("Result", anchor=False)
+        if beyond := wall.beyond(solver):
+            display.warn([f"{solver.name} leaves out {_listed(beyond)}. It is kept for the other methods."])
         limits.check_case(case)
-        is_example = case == _without_defaults(solver, dict(solver.example))
-        if limits.is_slow(solver) and not is_example and not workspace().knows(_key(solver.name, case)):
-            st.subheader("Result", anchor=False)
-            display.note("Limit analysis takes several seconds, so it waits until you have set every input.")
+        if limits.is_slow(solver) and not workspace().knows(_key(solver.name, case)):
+            display.note("Limit analysis takes a few seconds, so it waits until you have set every input.")
             if not st.button("Calculate", type="primary", key="calculate"):
                 return
         _show_solution(solver, case)
 
 
-def _form(solver: Solver) -> dict[str, Any]:
+def _form(solver: Solver, wall: KeptWall) -> dict[str, Any]:
     first, more = st.container(), st.expander("More inputs")
     swapped: set[str] = set()
     stand_ins: list[Parameter] = []
     with more:
         for group, replaced in _stand_in_groups(solver).items():
-            text = f"Give {' and '.join(each.name for each in group)} instead of {' and '.join(replaced)}"
-            if st.checkbox(text, key=f"{solver.name}/instead/{replaced[0]}", wrap=True, **KEPT):
+            old, new = (
+                [text_symbol(each) for each in part]
+                for part in (map(solver.parameters.__getitem__, replaced), group)
+            )
+            text, key = f"Give {' and '.join(new)} instead of {' and '.join(old)}", f"instead/{replaced[0]}"
+            if lasting(key, False, partial(st.checkbox, text, key=key, wrap=True)):
                 swapped.update(replaced)
                 stand_ins += group
-    starts = {each.name: each.default for each in solver.inputs} | dict(solver.example)
-    for each in stand_ins:
-        formula = RATIO_FORMULAS.get(each.name)
-        starts[each.name] = (
-            float(expressions.evaluate(expressions.parse(formula), starts))
-            if formula
-            else _PLAIN_HUNCH.get(each.name)
-        )
     asked = [each for each in solver.inputs if each.name not in swapped] + stand_ins
     everyday = [
         each
         for each in asked
         if each.name in (*solver.example, *_EVERYDAY) or (each.default is None and not each.optional)
     ]
-    case = {}
-    for place, parameters in ((first, everyday), (more, [each for each in asked if each not in everyday])):
+    rare, shown = [each for each in asked if each not in everyday], {}
+    for place, parameters in ((first, everyday), (more, rare)):
         with place:
             for each in side_by_side(parameters):
-                case[each.name] = parameter_field(each, starts[each.name], f"{solver.name}/{each.name}")
-    return _without_defaults(solver, case)
+                key = f"{solver.name}/{wall.edition}/{each.name}"
+                workspace().typed.pop(key, None)  # the wall remembers it, and another method may change it
+                shown[each.name] = parameter_field(each, wall.start_for(solver, each), key)
+    wall.keep(solver, shown)
+    case = _without_defaults(solver, shown)
+    if hidden := [(each, case[each.name]) for each in rare if each.name in case]:
+        display.notice("info", f"Set under More inputs: {_listed(hidden)}.")
+    return case
+
+
+def _listed(values: list[tuple[Parameter, Any]]) -> str:
+    return ", ".join(
+        f"{titled(each)} = {display.number(value)} {each.unit}".strip() for each, value in values
+    )
 
 
 def _stand_in_groups(solver: Solver) -> dict[tuple[Parameter, ...], list[str]]:
@@ -87,7 +103,7 @@ def _without_defaults(solver: Solver, case: dict[str, Any]) -> dict[str, Any]:
 
 
 def _key(method: str, case: dict[str, Any]) -> Hashable:
-    return method, *sorted(case.items())
+    return method, *sorted(case.items(), key=lambda item: item[0])
 
 
 def _solve(method: str, case: dict[str, Any]) -> Solution:
@@ -96,34 +112,16 @@ def _solve(method: str, case: dict[str, Any]) -> Solution:
 
 
 def _show_solution(solver: Solver, case: dict[str, Any]) -> None:
-    st.subheader("Result", anchor=False)
     solution = _solve(solver.name, case)
-    display.warn(solution.warnings)
-    rows = [
-        (each.name, display.number(solution[each.name]), each.unit, each.meaning) for each in solver.outputs
-    ]
-    display.table(("Output", "Value", "Unit", "Meaning"), rows, strong=1)
-    views = drawing.views(solver.name)
-    view = views[0]
-    if len(views) > 1:
-        view = st.radio(
-            "Drawing",
-            views,
-            format_func="Draw the {}".format,
-            horizontal=True,
-            label_visibility="collapsed",
-            key=f"{solver.name}/view",
-            **KEPT,
-        )
-    with display.guarded():
-        picture = (_key(solver.name, case), view)
-        st.image(workspace().remember(picture, lambda: display.png(lambda: drawing.draw(solution, view))))
+    key = _key(solver.name, case)
+    show_outputs(solution)
+    view = show_drawing(solution, key)
+    with st.container(horizontal=True):
+        download_solution(solution, view)
     st.subheader("The same wall by other methods", anchor=False)
     _compare(solution)
-    words = [f"{name}={display.as_typed(value)}" for name, value in case.items()]
-    display.commands(
-        ["solve", solver.name, *words, "--plot", f"{view}.png", *["--view", view] * (view != views[0])]
-    )
+    options = ["--plot", f"{view}.png", *["--view", view] * (view != "wall")]
+    display.commands(["solve", solver.name, *display.words_for(case), *options])
 
 
 def _compare(solution: Solution) -> None:
@@ -150,7 +148,7 @@ def _compare(solution: Solution) -> None:
         for words, value in same_wall.horizontal_thrusts(other, wall).items():
             change = f"{100 * (value - reference) / abs(reference):+z.2f} %" if reference else ""
             rows.append((_title(method, words), display.number(value), change, " ".join(other.warnings)))
-    quantity = "Horizontal thrust [kN/m]" if "height" in solution.inputs else "K_horizontal"
+    quantity = "Horizontal thrust [kN/m]" if solution.inputs.get("height") else "Horizontal coefficient"
     display.table(("Method", quantity, "Difference", "Remark"), rows + refusals, strong=1)
     if solution.solver == "rankine":
         display.note(

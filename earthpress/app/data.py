@@ -6,12 +6,13 @@ import pandas as pd
 import streamlit as st
 
 from earthpress.app import display, limits
-from earthpress.app.fields import KEPT, number_field
+from earthpress.app.fields import KEPT, checked_number, number_field
 from earthpress.app.jobs import Job, show_job
 from earthpress.app.study_files import StudyFile
 from earthpress.app.uploads import uploaded_table
 from earthpress.app.workspace import Swept, workspace
-from earthpress.datasets import Table, csv_text
+from earthpress.datasets import Table
+from earthpress.datasets.tables.writing import csv_bytes
 from earthpress.parameters import read_numbers
 from earthpress.status import FAILED, INVALID, OK
 from earthpress.studies.study import bundled_study_names
@@ -70,18 +71,23 @@ def _sweep_form() -> None:
 
 
 def _ranges_form(file: StudyFile) -> dict[str, Any]:
-    content, units = file.content(), file.study().column_units()
+    content, declared = file.content(), file.study().make_solver().parameters
+    typed: list[tuple[str, float | str | None]] = []
     for name, ends in content.get("ranges", {}).items():
         if isinstance(ends, list) and len(ends) == 2 and not isinstance(ends[0], str):
             with st.container(horizontal=True, wrap=False):
                 for side, word in enumerate(("from", "to")):
-                    text = f"{display.label(name, units.get(name, ''))} {word}"
-                    value = number_field(text, ends[side], f"{file.origin}/{name}/{word}")
-                    ends[side] = ends[side] if value in (None, ends[side]) else value
+                    text = display.label_of(declared[name]) if name in declared else display.label(name)
+                    start = float(display.number(ends[side], 6))
+                    value = number_field(f"{text} {word}", start, f"{file.origin}/{name}/{word}")
+                    typed.append((name, value))
+                    ends[side] = ends[side] if value == start else value
     if "rows" in (sampling := content.get("sampling", {})):
-        sampling["rows"] = st.number_input(
-            "Number of points", value=sampling["rows"], step=128, key=f"{file.origin}/rows", **KEPT
-        )
+        rows = number_field("Number of points", sampling["rows"], f"{file.origin}/rows")
+        typed.append(("The number of points", rows))
+        sampling["rows"] = int(rows) if isinstance(rows, float) and rows.is_integer() else rows
+    for name, value in typed:
+        checked_number(name, value)
     if fixed := content.get("fixed"):
         display.note(f"Fixed: {', '.join(f'{name} = {display.number(v)}' for name, v in fixed.items())}.")
     return content
@@ -107,7 +113,7 @@ def _show_sweep(swept: Swept | None) -> None:
         display.warn([f"{len(remarks):,} solved points carry a remark. One: {remarks.iloc[0]}"])
     display.preview(frame)
     with st.container(horizontal=True, vertical_alignment="center"):
-        display.download("Table (CSV)", lambda: csv_text(frame), f"{file.stem}.csv", "get_dataset")
+        display.download("Table (CSV)", lambda: csv_bytes(frame), f"{file.stem}.csv", "get_dataset")
         display.download("Study file", file.text, f"{file.stem}.toml", "get_study")
         _next_step()
     display.commands(["generate", file.argument, "--out", f"{file.stem}.csv"], needs=file.needs)

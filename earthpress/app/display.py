@@ -4,13 +4,14 @@ Streamlit reads Markdown in most of its text, and turns bare addresses into link
 So whatever may hold a user's words is shown as escaped HTML, or goes through ``label``.
 """
 
+import base64
 import io
 import logging
 import re
 import shlex
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal
@@ -21,7 +22,10 @@ import streamlit as st
 from earthpress import formatting
 from earthpress.app.messages import collected_warnings, explain
 from earthpress.formatting import as_typed as as_typed
-from earthpress.parameters import with_unit
+from earthpress.models.columns import Input
+from earthpress.models.dimensions import Quantity
+from earthpress.parameters import Parameter, with_unit
+from earthpress.symbols import titled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,12 +55,21 @@ def note(text: str, under_field: bool = False) -> None:
 
 
 def label(name: str, unit: str = "") -> str:
-    """Return a widget's label. Anything but plain words goes in a code span, where Markdown is inert."""
+    """Return a widget's label. Anything but plain words goes in a code span, where Markdown is inert.
+
+    The style sheet makes such a span look like the rest of a label.
+    """
     text = " ".join(with_unit(name, unit).split())
     if _INERT.fullmatch(text):
         return text
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
     return f"{fence} {text} {fence}"
+
+
+def label_of(column: Parameter | Input | Quantity) -> str:
+    """Return the label of an input's field: its plain name, symbol and unit."""
+    text = titled(column)
+    return label(text[:1].upper() + text[1:] if column.label else text, column.unit)
 
 
 @contextmanager
@@ -70,8 +83,13 @@ def guarded() -> Iterator[None]:
     warn(messages)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]], strong: int | None = None) -> None:
-    """Show a small table of text, with the column at ``strong`` in bold. Empty columns are left out."""
+def table(
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    strong: int | None = None,
+    marked: Container[int] = (),
+) -> None:
+    """Show a small table of text, with column ``strong`` and rows ``marked`` in bold, and no empty column."""
     rows = list(rows)
     used = [position for position in range(len(header)) if any(row[position] for row in rows)]
 
@@ -80,7 +98,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], strong: int | No
         return f'<td class="{" ".join(classes)}">{escape(text)}</td>'
 
     head = "".join(f"<th>{escape(header[position])}</th>" for position in used)
-    body = "".join(f"<tr>{''.join(cell(position, row[position]) for position in used)}</tr>" for row in rows)
+    body = "".join(
+        ('<tr class="ep-best">' if index in marked else "<tr>")
+        + "".join(cell(position, row[position]) for position in used)
+        + "</tr>"
+        for index, row in enumerate(rows)
+    )
     st.html(f'<div class="ep-table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
 
 
@@ -105,11 +128,24 @@ def number(value: Any, digits: int = 5) -> str:
     return formatting.show_value(value, digits)
 
 
-def png(draw: Callable[[], "Figure"], dpi: int = 170) -> bytes:
+def png(draw: Callable[[], "Figure"], dpi: int = 220) -> bytes:
     buffer = io.BytesIO()
     with DRAWING:
         draw().savefig(buffer, format="png", dpi=dpi)
     return buffer.getvalue()
+
+
+def page(html: str, height: int) -> None:
+    """Show a whole HTML page. As a data address it has no access to this one."""
+    st.iframe(
+        f"data:text/html;charset=utf-8;base64,{base64.b64encode(html.encode()).decode()}", height=height
+    )
+
+
+def words_for(values: Mapping[str, Any]) -> list[str]:
+    """Return values as the ``name=value`` words of a command."""
+    words = [f"{name}={as_typed(value)}" for name, value in values.items()]
+    return [f" {word}" if word.startswith("-") else word for word in words]  # or it would be an option
 
 
 def download(text: str, content: bytes | str | Callable[[], bytes | str], file_name: str, key: str) -> None:
@@ -131,5 +167,6 @@ def commands(*lines: Sequence[str], needs: Iterable[str] = (), purpose: str = "T
     """Show the commands that repeat what was done, and name the files that they read."""
     terminal = "PowerShell" if sys.platform == "win32" else "a terminal"
     files = " and ".join(dict.fromkeys(needs))
-    note(f"{purpose} in {terminal}{f', in the folder that holds {files}' if files else ''}:")
-    st.code("\n".join(map(shell_line, lines)), language=None, wrap_lines=True)
+    with st.expander("The same on the command line", type="compact"):
+        note(f"{purpose} in {terminal}{f', in the folder that holds {files}' if files else ''}:")
+        st.code("\n".join(map(shell_line, lines)), language=None, wrap_lines=True)

@@ -12,7 +12,7 @@ import streamlit as st
 from earthpress.app import display, limits
 from earthpress.workers import end_process_tree, start_python
 
-Function = Literal["generate", "train", "run"]
+Function = Literal["generate", "train", "run", "retrain", "shorten"]
 
 
 class Job:

@@ -39,7 +39,8 @@ def at_most(what: str, amount: float, limit: int) -> None:
 
 
 def check_case(values: Mapping[str, Any]) -> None:
-    at_most("max_elements", values.get("max_elements") or 0, MESH_ELEMENTS)
+    if isinstance(elements := values.get("max_elements"), int | float):
+        at_most("max_elements", elements, MESH_ELEMENTS)
 
 
 def check_packed(name: str, content: bytes) -> None:

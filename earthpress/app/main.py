@@ -1,4 +1,4 @@
-"""The script that Streamlit runs on every change: the frame around the five pages."""
+"""The script that Streamlit runs on every change: the frame around the pages."""
 
 from pathlib import Path
 
@@ -8,8 +8,11 @@ from earthpress.app.display import guarded
 
 PAGES = {
     "calculate": "Calculate",
+    "wall": "Wall file",
+    "chart": "Chart",
     "data": "Data",
     "train": "Train",
+    "improve": "Retrain or shorten",
     "explain": "Explain",
     "predict": "Predict and export",
 }

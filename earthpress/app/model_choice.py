@@ -38,11 +38,14 @@ class Chosen:
         beside = [f"--beside={_path(self.trained, other.name)}" for other in self.others if self.trained]
         return ["report", self.argument, *beside]
 
+    @property
+    def earlier_commands(self) -> tuple[list[str], ...]:
+        return self.trained.commands if self.trained else ()
+
     def show_commands(
         self, *lines: Sequence[str], needs: Sequence[str] = (), purpose: str = "To repeat this"
     ) -> None:
-        earlier = [self.trained.command] if self.trained else []
-        display.commands(*earlier, *lines, needs=[*self.needs, *needs], purpose=purpose)
+        display.commands(*self.earlier_commands, *lines, needs=[*self.needs, *needs], purpose=purpose)
 
 
 def choose_model() -> Chosen | None:
@@ -66,7 +69,9 @@ def choose_model() -> Chosen | None:
         chosen = Chosen(workspace().remember(upload, lambda: _read(upload)), upload.argument, (upload.name,))
     else:
         return None
-    _describe(chosen.model)
+    record = chosen.model.record
+    about = record.study.get("description") or f"From {record.source or 'an unknown source'}"
+    display.note(f"{about}.", under_field=True)
     return chosen
 
 
@@ -94,9 +99,7 @@ def _read(upload: Upload) -> Surrogate:
     return model
 
 
-def _describe(model: Surrogate) -> None:
-    record = model.record
-    about = record.study.get("description")
-    sentences = [f"{about}." if about else f"From {record.source or 'an unknown source'}."]
-    display.note(" ".join([*sentences, *error_sentences(model)]))
-    display.warn(record.notes)
+def show_reservations(model: Surrogate) -> None:
+    """Show a model's measured errors and its notes."""
+    display.note(" ".join(error_sentences(model)))
+    display.warn(model.record.notes)

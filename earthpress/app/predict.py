@@ -1,24 +1,27 @@
 """Predict and export: one case or a table, and the model in every form it can take."""
 
-import math
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from earthpress import reports
 from earthpress.api.predict import predict_table
 from earthpress.app import display
-from earthpress.app.fields import KEPT, key_for, number_field, side_by_side
-from earthpress.app.model_choice import Chosen, choose_model
+from earthpress.app.fields import KEPT, choice_field, key_for, number_field, side_by_side
+from earthpress.app.model_choice import Chosen, choose_model, show_reservations
 from earthpress.app.uploads import uploaded_table
 from earthpress.app.workspace import workspace
-from earthpress.datasets import csv_text
+from earthpress.datasets.tables.writing import csv_bytes
+from earthpress.formatting import interval, to_error
+from earthpress.models.columns import Input, Target
+from earthpress.models.dimensions import Quantity, ScaledResult
 from earthpress.models.export import DEFAULT_STEM, FORMATS, export_bytes, formats_for
 from earthpress.models.model_file import model_bytes
 from earthpress.models.prediction import predict_case
 from earthpress.models.surrogate import Surrogate
+from earthpress.reports.origin import typed_example
+from earthpress.symbols import text_symbol
 
 
 def show() -> None:
@@ -42,37 +45,48 @@ def show() -> None:
 
 def _predict_case(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> None:
     model = chosen.model
-    case: dict[str, Any] = {}
-    starts, key = workspace().remember((model, "example"), lambda: _example(model)), key_for(model.inputs)
+    starts, key = (
+        workspace().remember((model, "example"), lambda: typed_example(model)),
+        key_for(model.inputs),
+    )
+    quantities, case = model.dimensions.quantities, dict[str, Any]()
     with form:
-        for position, each in side_by_side(enumerate(model.inputs)):
-            text, field = display.label(each.name, each.unit), f"case/{key}/{position}"
-            if each.choices:
-                case[each.name] = st.selectbox(text, each.choices, key=field, **KEPT)
-                continue
-            step = 10.0 ** math.floor(math.log10((each.high - each.low) / 5 or 1))
-            case[each.name] = number_field(text, starts[each.name], field, step)
+        in_units = bool(quantities) and st.checkbox("Give the wall in real units", key=f"units/{key}", **KEPT)
+        computed = [formula.name for formula in model.dimensions.inputs] if in_units else []
+        asked: list[Input | Quantity] = [
+            *(each for each in model.inputs if each.name not in computed),
+            *quantities * in_units,
+        ]
+        for each in side_by_side(asked):
+            text, field = display.label_of(each), f"case/{key}/{each.name}"
             meaning = f"{each.meaning[:1].upper()}{each.meaning[1:]}. " if each.meaning else ""
-            display.note(f"{meaning}Trained from {each.low:.4g} to {each.high:.4g}.", under_field=True)
+            if isinstance(each, Quantity):
+                case[each.name] = number_field(text, each.example, field)
+            elif each.choices:
+                case[each.name] = choice_field(text, each.choices, starts[each.name], field)
+            else:
+                case[each.name] = number_field(text, starts[each.name], field)
+                meaning += f"Valid: {each.valid_values}."
+            display.note(meaning, under_field=True)
     result, warning = predict_case(model, case)
     if warning:
         display.notice("error", f"Do not rely on this result. {warning}")
     else:
         display.notice("success", "This case is within the model's training range.")
-    rows = []
-    for target in model.targets:
-        ends = [display.number(result.get(f"{target.name}_{end}")) for end in ("low", "high")]
-        interval = "not known" if target.half_width is None or warning else " to ".join(ends)
-        rows.append((target.name, display.number(result[target.name]), target.unit, interval, target.meaning))
-    display.table(("Target", "Value", "Unit", "95 % interval", "Meaning"), rows, strong=1)
-    words = [f"{name}={display.as_typed(value)}" for name, value in case.items()]
-    words = [f" {word}" if word.startswith("-") else word for word in words]  # or it would be an option
-    chosen.show_commands(["predict", chosen.argument, *words])
+    results: list[Target | ScaledResult] = [*model.targets, *model.dimensions.results]
+    rows = [_result_row(each, result, not warning) for each in results if each.name in result]
+    display.table(("Result", "Value", "Unit", "95 % interval", "Meaning"), rows, strong=1)
+    show_reservations(model)
+    chosen.show_commands(["predict", chosen.argument, *display.words_for(case)])
 
 
-def _example(model: Surrogate) -> dict[str, Any]:
-    case = model.example_case()
-    return {each.name: each.show(np.array([case[each.name]])).item(0) for each in model.inputs}
+def _result_row(column: Target | ScaledResult, result: dict[str, Any], in_range: bool) -> list[str]:
+    value, low, high = (result.get(column.name + end) for end in ("", "_low", "_high"))
+    if value is None or low is None or high is None or not in_range:
+        cells = display.number(value, 3), "not known" if in_range else "not valid"
+    else:
+        cells = to_error(value, (high - low) / 2), interval(low, high)
+    return [text_symbol(column), cells[0], column.unit, cells[1], column.meaning]
 
 
 def _predict_table(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> None:
@@ -81,21 +95,22 @@ def _predict_table(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> N
         read = uploaded_table("A table with one row for each case", "cases_file")
         display.note(f"It needs the columns {', '.join(model.input_names)}.")
         display.download(
-            "A table to fill in", csv_text(pd.DataFrame([_example(model)])), "cases.csv", "get_blank"
+            "A table to fill in", csv_bytes(pd.DataFrame([typed_example(model)])), "cases.csv", "get_blank"
         )
     if read is None:
         display.notice("info", "Upload a table of cases. The predictions will appear here.")
         return
     with st.spinner("Predicting"):
         frame = workspace().remember((model, read), lambda: predict_table(model, read.table))
-    inside = int(frame["in_range"].sum())
-    summary = f"{inside:,} of {len(frame):,} rows are within the model's training range."
-    if inside < len(frame):
-        display.notice("error", f"{summary} Do not rely on the others: see the column in_range.")
-    else:
-        display.notice("success", summary)
-    display.preview(frame)
-    display.download("Predictions (CSV)", lambda: csv_text(frame), "predictions.csv", "get_predictions")
+    if frame["in_range"].all():  # otherwise a warning counts the others
+        display.notice("success", f"All {len(frame):,} rows are within the model's training range.")
+    # The results first, where they are seen without scrolling. The download keeps the table's order.
+    results = [name for name in frame if name not in read.table.frame and name not in model.accepted_names]
+    display.preview(frame[[*results, *(name for name in frame if name not in results)]])
+    display.download(
+        "Predictions (CSV)", lambda: csv_bytes(frame, read.table), "predictions.csv", "get_predictions"
+    )
+    show_reservations(model)
     command = ["predict", chosen.argument, "--input", read.upload.argument, *read.options]
     out = "predictions-2.csv" if read.upload.name.casefold() == "predictions.csv" else "predictions.csv"
     chosen.show_commands([*command, "--out", out], needs=[read.upload.name])

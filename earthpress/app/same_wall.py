@@ -37,7 +37,7 @@ def wall_of(solution: Solution) -> Case:
     elif solution.solver == "hunchback":
         given |= _hunchback_wall(given)
     names = {parameter.name for parameter in get_solver("fela").inputs} - {"target_gap", "max_elements"}
-    return _UNIT_WALL | {name: value for name, value in given.items() if name in names}
+    return _UNIT_WALL | {name: value for name, value in given.items() if name in names and value is not None}
 
 
 def other_methods(solution: Solution, wall: Case) -> list[str]:
@@ -87,13 +87,14 @@ def _hunchback_wall(given: Case) -> Case:
             "No other method here models suction or water. To compare a dry backfill, set flow_ratio to -1 "
             "and water_height to 0 under More inputs."
         )
-    upper, lower = (math.tan(math.radians(given[name])) for name in ("theta1", "theta2"))
-    return {
-        "state": "active",
-        "delta": given["delta_ratio"] * given["phi"],
-        "theta": max(given["theta1"], given["theta2"]),
-        "hunch_depth": lower / (upper + lower) if upper + lower else 0.5,
-    }
+    hunch = hunch_of(given["theta1"], given["theta2"])
+    return {"state": "active", "delta": given["delta_ratio"] * given["phi"], **hunch}
+
+
+def hunch_of(theta1: float, theta2: float) -> dict[str, float]:
+    """Describe a hunch by its larger angle and its depth, given the angles of its two faces."""
+    upper, lower = math.tan(math.radians(theta1)), math.tan(math.radians(theta2))
+    return {"theta": max(theta1, theta2), "hunch_depth": lower / (upper + lower) if upper + lower else 0.5}
 
 
 def _require_none(wall: Case, names: tuple[str, ...]) -> None:

@@ -47,6 +47,8 @@ def serve(port: int | None, open_browser: bool) -> None:
     with _listener(port) as listener:
         port = listener.getsockname()[1]
         # A user's config.toml could switch statistics on, or name a theme or font to fetch.
+        if not hasattr(config, "get_config_files"):
+            raise InputError(f"Streamlit {st.__version__} cannot be kept offline here. Install version 1.68.")
         config.get_config_files = lambda file_name: []
         config.get_config_options(force_reparse=True, options_from_flags=_SETTINGS | {"server.port": port})
         app = st.App(Path(__file__).with_name("main.py"), middleware=[Middleware(LocalOnly)])

@@ -4,24 +4,23 @@ from functools import partial
 from itertools import cycle
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from earthpress.app import display, limits
 from earthpress.app.data import FIRST_STUDY
-from earthpress.app.fields import KEPT, assignments, key_for
-from earthpress.app.jobs import Function, Job, show_job
+from earthpress.app.fields import KEPT, assignments, choice_field, key_for, number_field, optional_number
+from earthpress.app.jobs import show_job
 from earthpress.app.study_files import StudyFile
-from earthpress.app.training_results import show_trained
+from earthpress.app.training_results import show_trained, start_training
 from earthpress.app.workspace import ReadTable, Trained, workspace
-from earthpress.errors import InputError
-from earthpress.parameters import read_numbers
+from earthpress.errors import PAGE_LABELS, InputError
 from earthpress.training.catalogue import FAMILIES
+from earthpress.training.data_columns import column_kinds
 from earthpress.training.options import DEFAULT_MODELS, OPTIONS, Option, command_line_words
 from earthpress.training.settings import TrainingSettings
 
 _MODEL_HELP = (
-    "bayesian is a small neural network, and the one that exports to Excel and to equations. "
+    "bayesian is a small neural network, and the one that exports to every format. "
     "xgboost, tree and forest are decision trees; gp is a Gaussian process; fnn and lstm are deep networks."
 )
 _AUTOMATIC = {"automatic": None, "yes": True, "no": False}
@@ -90,6 +89,9 @@ def _settings_form(key: str, start: TrainingSettings) -> dict[str, Any]:
         lines = "\n".join(f"{name} = {' '.join(text.split())}" for name, text in start.derived.items())
         label, example = f"{OPTIONS['derived'].label}, one a line", "tan_phi = tand(phi)"
         derived = st.text_area(label, lines, placeholder=example, key=f"derived/{key}", **KEPT)
+    for option in (option for option in single if option.kind in (int, float)):
+        number = optional_number(option.label, given[option.name])
+        given[option.name] = option.default if number is None else number
     if derived != lines:
         given["derived"] = assignments(derived)
     usual = dict(start) | {"models": models}
@@ -105,11 +107,7 @@ def _setting_field(option: Option, value: Any, key: str) -> Any:
         return (
             st.text_input(option.label, value or "", placeholder=option.example.strip('"'), **shared) or None
         )
-    if option.kind is float:
-        return st.number_input(
-            option.label, value=float(value), step=option.default / 4, format="%g", **shared
-        )
-    return st.number_input(option.label, value=value, step=1, placeholder="automatic", **shared)
+    return number_field(option.label, value, f"{option.name}/{key}", "automatic")
 
 
 def _study_form(file: StudyFile) -> None:
@@ -140,45 +138,55 @@ def _study_form(file: StudyFile) -> None:
     file = file.with_content(content)
     study = file.study()
     limits.check_run(study)
+    swept = workspace().swept  # the form above changes nothing that a sweep depends on
+    reused = 0 if swept is None else len(swept.frame)
     display.note(
-        f"This solves up to {limits.training_solves(study):,} points: the sweep, and fresh points on which "
-        "the errors are measured."
+        f"This solves up to {limits.training_solves(study) - reused:,} points"
+        f"{', besides the sweep that you already have' if reused else ', the sweep included'}."
     )
     if pressed:
         folder = f"out/{file.stem}"
         command = ["run", file.argument, "--out", folder]
-        _start(
+        start_training(
             "run",
-            {"study": study},
-            partial(Trained, command=command, folder=folder, needs=file.needs, study=file),
+            {"study": study, "dataset": None if swept is None else swept.frame},
+            partial(Trained, commands=(command,), folder=folder, needs=file.needs, study=file),
         )
 
 
 def _table_form(read: ReadTable) -> None:
-    frame = read.table.frame
-    key = key_for(read.upload.name, list(frame))
-    numeric = [name for name in frame if np.isfinite(read_numbers(frame[name].head(1000).to_numpy())).any()]
-    if len(numeric) < 2:
+    kinds = workspace().remember((read, "kinds"), lambda: column_kinds(read.table))
+    key = key_for(read.upload.name, list(kinds))
+    numeric = [name for name, kind in kinds.items() if kind == "numbers"]
+    usable = [name for name, kind in kinds.items() if kind in ("numbers", "counter", "words")]
+    if not numeric or len(usable) < 2:
         raise InputError(f"Training needs two columns of numbers, and {read.upload.name} has {len(numeric)}.")
-    targets, inputs = _columns_form(key, numeric, numeric[-1:], numeric, numeric)
-    display.note("Remove row numbers, and any column that is itself a result.", under_field=True)
-    changes = _settings_form(key, TrainingSettings())
-    drop_missing = bool(frame[[*inputs, *targets]].isna().any(axis=None)) and st.checkbox(
-        "Leave out rows with empty cells `--drop-missing`", key=f"drop_missing/{key}", wrap=True, **KEPT
+    targets, inputs = _columns_form(key, numeric, numeric[-1:], usable, numeric)
+    display.note(
+        "Remove any column that is itself a result. A column of words can be added.", under_field=True
     )
+    sources = {"none": None, "find them automatically": "auto"}
+    sources |= {f"column {name}": name for name in kinds if name not in targets}
+    group = sources[choice_field(PAGE_LABELS["group"], list(sources), "none", f"group/{key}")]
+    display.note("Rows of one paper, site or borehole are then tested together.", under_field=True)
+    changes = _settings_form(key, TrainingSettings())
+    drop_missing = st.checkbox(PAGE_LABELS["drop_missing"], key=f"drop_missing/{key}", wrap=True, **KEPT)
     pressed = _train_button(targets, inputs, changes)
     settings = TrainingSettings(**changes)
     limits.check_training(settings)
     if pressed:
+        # With no inputs named, training says which columns it left out, and why.
+        is_usual = inputs == [name for name in numeric if name not in targets]
+        named = [] if is_usual else [name for name in inputs if name != group]
         folder = "out/trained"
         command = ["train", read.upload.argument, *read.options]
-        command += [*(f"--target={name}" for name in targets), *(f"--input={name}" for name in inputs)]
+        command += [*(f"--target={name}" for name in targets), *(f"--input={name}" for name in named)]
+        command += [f"--group={group}"] * (group is not None)
         command += [*command_line_words(changes), *["--drop-missing"] * drop_missing, "--out", folder]
-        arguments = {"table": read.table, "targets": targets, "inputs": inputs}
+        arguments = {"table": read.table, "targets": targets, "inputs": named or None, "group": group}
         arguments |= {"settings": settings, "drop_missing": drop_missing}
-        _start(
-            "train", arguments, partial(Trained, command=command, folder=folder, needs=(read.upload.name,))
-        )
+        describe = partial(Trained, commands=(command,), folder=folder, needs=(read.upload.name,))
+        start_training("train", arguments, describe)
 
 
 def _train_button(targets: list[str], inputs: list[str], changes: dict[str, Any]) -> bool:
@@ -187,16 +195,6 @@ def _train_button(targets: list[str], inputs: list[str], changes: dict[str, Any]
         if not chosen:
             raise InputError(f"Choose at least one {noun}.")
     return pressed and not workspace().is_busy
-
-
-def _start(function: Function, arguments: dict[str, Any], describe: partial[Trained]) -> None:
-    space = workspace()
-
-    def keep(result: Any, warnings: list[str]) -> None:
-        space.trained = describe(result, warnings)
-
-    space.job = Job(function, arguments, keep)
-    st.rerun()
 
 
 if __name__ == "__main__":

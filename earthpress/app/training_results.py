@@ -1,51 +1,67 @@
 """What a finished training shows: the comparison, the fit and the convergence."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from earthpress import reports
 from earthpress.app import display
 from earthpress.app.fields import KEPT, key_for, side_by_side
+from earthpress.app.jobs import Function, Job
 from earthpress.app.workspace import Trained, workspace
 from earthpress.formatting import r_squared
-from earthpress.models.record import SPLIT_WORDS as QUOTED_SPLITS
-from earthpress.models.stated_errors import floor_sentences, tolerance_sentence
+from earthpress.models.shortening_record import shortening_sentences
+from earthpress.models.stated_errors import error_sentences, tolerance_sentence
+from earthpress.reports.page.comparison import SPLIT_PHRASES, deciding_split, error_table, ranked
+from earthpress.symbols import text_symbol
 
-SPLIT_WORDS = QUOTED_SPLITS | {"train": "on the training rows"}
-_METRICS = {"r2": "R²", "rmse": "RMSE", "mape": "Mean error [%]", "max_rel_error": "Worst error [%]"}
+_METRICS = ("R²", "RMSE", "MAE", "MAPE [%]", "worst [%]", "score")
+
+
+def start_training(function: Function, arguments: dict[str, Any], describe: partial[Trained]) -> None:
+    """Start a job whose result becomes the just-trained model."""
+    space = workspace()
+
+    def keep(result: Any, warnings: list[str]) -> None:
+        space.trained = describe(result, warnings)
+
+    space.job = Job(function, arguments, keep)
+    st.rerun()
 
 
 def show_trained(trained: Trained) -> None:
     result = trained.result
     record = result.best.record
     display.notice("success", f"Best model: {result.best_name}, from {record.source}. {record.choice}")
-    if (outcome := record.refinement) and outcome["met"]:
-        display.note(tolerance_sentence(outcome))
+    sentences = [*error_sentences(result.best), *shortening_sentences(record)]
+    display.note(" ".join([*sentences, *[tolerance_sentence(record.refinement)] * bool(record.refinement)]))
     display.warn([*result.notes, *trained.warnings])
-    splits = [split for split in SPLIT_WORDS if split in record.errors]
-    split = st.radio(
-        "Errors", splits, format_func=SPLIT_WORDS.get, horizontal=True, key=f"split/{key_for(splits)}", **KEPT
-    )
+    table = error_table(result.best)
+    splits = [split for split in SPLIT_PHRASES if split in record.errors]
+    first, key = splits.index(deciding_split(record) or splits[0]), f"split/{key_for(splits)}"
+    split = st.radio("Errors", splits, first, SPLIT_PHRASES.get, key, horizontal=True, **KEPT)
+    table = ranked(table, split)[["model", "target", *_METRICS]].dropna(axis=1, how="all")
+    symbols = {target.name: text_symbol(target) for target in result.best.targets}
     rows = [
-        [name, target, *(_figure(metric, errors.get(metric)) for metric in _METRICS)]
-        for name, by_split in record.comparison.items()
-        for target, errors in by_split.get(split, {}).items()
+        [name, symbols[target], *map(_figure, table.columns[2:], values)]
+        for name, target, *values in table.itertuples(index=False)
     ]
-    display.table(["Model", "Target", *_METRICS.values()], rows)
+    best = [index for index, row in enumerate(rows) if row[0] == result.best_name]
+    display.table(["Model", "Target", *table.columns[2:]], rows, marked=best)
     counts = ", ".join(f"{count:,} {name}" for name, count in record.row_counts.items())
-    display.note(" ".join([f"Rows: {counts}.", *floor_sentences(result.best)]))
+    display.note(f"The lowest error comes first, and the chosen model is in bold. Rows: {counts}.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if trained.study is not None and trained.study.is_edited:
             display.download("Study file", trained.study.text, trained.study.argument, "get_trained_study")
         st.page_link("explain.py", label="Next: explain it", icon=":material/arrow_forward:")
         st.page_link("predict.py", label="Predict, and save the model", icon=":material/arrow_forward:")
-    display.commands(trained.command, needs=trained.needs)
+    display.commands(*trained.commands, needs=trained.needs)
     _show_figures(trained)
 
 
 def _figure(metric: str, value: float | None) -> str:
-    return r_squared(value) if metric == "r2" and value is not None else display.number(value, 3)
+    return r_squared(value) if metric == "R²" and value is not None else display.number(value, 3)
 
 
 def _show_figures(trained: Trained) -> None:

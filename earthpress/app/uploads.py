@@ -9,6 +9,7 @@ from earthpress.app.fields import KEPT, assignments
 from earthpress.app.workspace import ReadTable, Upload, workspace
 from earthpress.datasets import ReadOptions, read_table
 from earthpress.errors import InputError
+from earthpress.parameters import describe_cell
 
 _DETECT = "detect"
 
@@ -47,6 +48,8 @@ def uploaded_table(text: str, key: str) -> ReadTable | None:
 
 def _read(upload: Upload, given: dict[str, Any], columns: dict[str, str]) -> ReadTable:
     limits.check_packed(upload.name, upload.content)
+    if "header_row" in given:
+        given = given | {"header_row": _row_number(given["header_row"])}
     table = read_table(upload.content, ReadOptions(**given, columns=columns), name=upload.name)
     limits.check_table(upload.name, *table.frame.shape)
     options = [
@@ -56,26 +59,28 @@ def _read(upload: Upload, given: dict[str, Any], columns: dict[str, str]) -> Rea
     return ReadTable(upload, table, options + [f"--column={name}={of}" for name, of in columns.items()])
 
 
+def _row_number(text: str) -> int:
+    if not text.strip().isdecimal():
+        raise InputError(describe_cell("Header row", text, "a whole number"))
+    return int(text)
+
+
 def _options(key: str) -> tuple[dict[str, Any], str]:
     display.note("Each is detected, unless the file is ambiguous; a message then names the one to set.")
     left, right = st.columns(2)
     marks, delimiters = [_DETECT, "point", "comma"], [_DETECT, "comma", "semicolon", "tab", "pipe", "space"]
     given = {
-        "decimal": left.selectbox("Decimal mark `--decimal`", marks, key=f"{key}/decimal", **KEPT),
-        "delimiter": right.selectbox("Separator `--delimiter`", delimiters, key=f"{key}/delimiter", **KEPT),
-        "sheet": left.text_input("Sheet `--sheet`", placeholder="name or number", key=f"{key}/sheet", **KEPT),
-        "encoding": right.text_input(
-            "Encoding `--encoding`", placeholder="such as cp1252", key=f"{key}/encoding", **KEPT
-        ),
-        "header_row": left.number_input(
-            "Header row `--header-row`", 1, value=None, key=f"{key}/header_row", **KEPT
-        ),
+        "decimal": left.selectbox("Decimal mark", marks, key=f"{key}/decimal", **KEPT),
+        "delimiter": right.selectbox("Separator", delimiters, key=f"{key}/delimiter", **KEPT),
+        "sheet": left.text_input("Sheet", placeholder="name or number", key=f"{key}/sheet", **KEPT),
+        "encoding": right.text_input("Encoding", placeholder="such as cp1252", key=f"{key}/encoding", **KEPT),
+        "header_row": left.text_input("Header row", placeholder="a number", key=f"{key}/header_row", **KEPT),
         "ignore_units": right.checkbox(
-            "Ignore the units in the headers `--ignore-units`", key=f"{key}/ignore_units", wrap=True, **KEPT
+            "Ignore the units in the headers", key=f"{key}/ignore_units", wrap=True, **KEPT
         ),
     }
     columns = st.text_area(
-        "Rename columns, one a line `--column`",
+        "Rename columns, one a line",
         placeholder="phi = Friction angle",
         height=70,
         key=f"{key}/columns",

@@ -3,6 +3,7 @@
 Both pipes lead only to the page's own server, so nothing that a user supplies is ever unpickled.
 """
 
+import inspect
 import logging
 import os
 import pickle
@@ -37,9 +38,12 @@ def main() -> None:
 
     threading.Thread(target=pulse, daemon=True).start()
     progress = partial(send, "progress", "Solving") if function == "generate" else partial(send, "progress")
+    verb = getattr(earthpress, function)
+    if "progress" in inspect.signature(verb).parameters:
+        arguments["progress"] = progress
     with collected_warnings() as messages:
         try:
-            send("result", getattr(earthpress, function)(**arguments, progress=progress), messages)
+            send("result", verb(**arguments), messages)
         except Exception as error:
             send("error", explain(error, logging.getLogger(__name__)))
     lock.acquire()  # no pulse may be half-written while Python shuts down

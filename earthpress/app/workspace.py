@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 
+from earthpress.app.kept_wall import KeptWall
 from earthpress.app.messages import collected_warnings
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from earthpress.training.result import TrainingResult
 
 COOKIE = "earthpress_workspace"
+#: The edited wall file: its name in commands, and the key of its text among the typed values.
+WALL_FILE, WALL_TEXT = "wall.toml", "wall_text"
 _BROWSERS, _REMEMBERED = 16, 48
 
 T = TypeVar("T")
@@ -58,8 +61,8 @@ class Swept:
 class Trained:
     result: TrainingResult
     warnings: list[str]
-    #: The command that repeats the training, the folder that it writes, and the files that it reads.
-    command: list[str]
+    #: The commands that repeat the training, the folder that the last writes, and the files that they read.
+    commands: tuple[list[str], ...]
     folder: str
     needs: tuple[str, ...]
     study: StudyFile | None = None
@@ -74,6 +77,9 @@ class Workspace:
     trained: Trained | None = None
     job: Job | None = None
     uploads: dict[str, Upload] = field(default_factory=dict)
+    wall: KeptWall = field(default_factory=KeptWall)
+    #: What is in each field that outlasts a reload, by its key.
+    typed: dict[str, Any] = field(default_factory=dict)
     _results: dict[Hashable, tuple[Any, list[str]]] = field(default_factory=dict)
 
     @property

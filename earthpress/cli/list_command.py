@@ -50,7 +50,7 @@ def _about(name: str, studies: list[str], models: list[str]) -> str:
 
 
 def _details(name: str, solvers: list[str], studies: list[str], models: list[str]) -> str:
-    from earthpress.cli.predict_command import _description as describe_model
+    from earthpress.cli.predict_command import describe_model
     from earthpress.cli.solver_text import describe_solver
     from earthpress.generators import get_solver
     from earthpress.studies.predictors import load_bundled

@@ -44,7 +44,7 @@ def execute(arguments: argparse.Namespace) -> None:
     elif arguments.out is not None:
         raise InputError("--out goes with --input; for one case, use --json and redirect the output.")
     elif not values:
-        print(_description(model))
+        print(describe_model(model))
     else:
         result = model.predict_one(**values)
         print(json.dumps(result) if arguments.json else _readable(model, result))
@@ -69,7 +69,7 @@ def _readable(model: Surrogate, result: dict[str, Any]) -> str:
     return "\n".join([align(rows), "", "in_range: yes", *error_sentences(model)])
 
 
-def _description(model: Surrogate) -> str:
+def describe_model(model: Surrogate) -> str:
     rows = [["input", "range", "unit", "meaning"]]
     rows += [[c.name, c.valid_values, c.unit, c.meaning] for c in model.inputs]
     lines = [f"{model.name}, from {model.record.source or 'an unknown source'}", "", align(rows), ""]

@@ -3,12 +3,17 @@
 import json
 
 import pytest
-from app_support import commands, field, go, notices, open_page, rows
+from app_support import commands, field, go, notices, open_page, rows, type_in
 
-from earthpress.app import same_wall
+from earthpress.app import limits, same_wall
+from earthpress.app.display import label_of
 from earthpress.errors import InputError
 from earthpress.generators import get_solver, solver_names
+from earthpress.symbols import text_symbol
 
+PHI, DELTA, BETA, KH = (
+    label_of(get_solver("coulomb").parameters[name]) for name in ("phi", "delta", "beta", "kh")
+)
 QUICK = {"target_gap": 3, "max_elements": 300}
 
 
@@ -36,18 +41,18 @@ def test_it_opens_on_a_solved_example_whose_command_gives_the_same_number(page, 
     assert "unsafe" in rows(page)["coulomb"][2]
 
 
-@pytest.mark.parametrize("method", [name for name in solver_names() if name not in ("fela", "factors")])
-def test_each_quick_method_has_a_field_for_every_input_and_a_working_example(page, method):
-    page.selectbox("method").select(method).run()
-    solver = get_solver(method)
+@pytest.mark.parametrize("method", solver_names())
+def test_each_method_has_a_field_for_every_input_and_a_working_example(page, method):
+    page.selectbox("method").select(method).run().button("example").click().run()
+    solver, edition = get_solver(method), page.session_state["workspace"].wall.edition
     assert notices(page, "error") == []
-    assert all(page.get_by_key(f"{method}/{each.name}") is not None for each in solver.inputs)
-    assert {output.name for output in solver.outputs} <= set(rows(page))
+    assert all(page.get_by_key(f"{method}/{edition}/{each.name}") is not None for each in solver.inputs)
+    if not limits.is_slow(solver):
+        assert {text_symbol(output) for output in solver.outputs} <= set(rows(page))
 
 
 def test_a_smooth_wall_gives_three_by_every_method_and_limit_analysis_waits_to_be_asked(page):
-    field(page, "delta").set_value(0)
-    field(page, "beta").set_value(0).run()
+    type_in(type_in(page, DELTA, 0), BETA, 0)
     assert [rows(page)[name][0] for name in ("stress-field", "rankine", "coulomb")] == ["3"] * 3
     assert "fela, static bound" not in rows(page)
     page.button("add_bounds").click().run()
@@ -55,29 +60,40 @@ def test_a_smooth_wall_gives_three_by_every_method_and_limit_analysis_waits_to_b
     assert 2.97 <= static <= 3 <= kinematic <= 3.03  # the default gap is 1 %
 
 
-def test_a_bad_value_replaces_the_result_with_its_valid_range_and_survives_a_change_of_page(page):
-    field(page, "phi").set_value(75).run()
-    assert "phi <= 60" in notices(page, "error")[0]
+@pytest.mark.parametrize(("typed", "message"), [("75", "phi <= 60"), ("2,5", "write 2.5 with a point")])
+def test_a_bad_value_replaces_the_result_and_survives_a_change_of_page(page, typed, message):
+    assert message in notices(type_in(page, PHI, typed), "error")[0]
     assert not rows(page)
-    assert field(go(go(page, "data"), "calculate"), "phi").value == 75
+    assert field(go(go(page, "data"), "calculate"), PHI).value == typed
 
 
-@pytest.mark.parametrize(
-    ("method", "output", "word"), [("stress-field", "K", "delta_ratio=0.5"), ("hunchback", "Ka", "delta=15")]
-)
-def test_stand_ins_describe_the_same_wall(page, method, output, word):
-    before = rows(page.selectbox("method").select(method).run())[output]
+def test_the_wall_stays_when_the_method_changes_and_what_a_method_lacks_is_named(page):
+    page.selectbox("stress-field/1/state").select("active")
+    for label, value in ((PHI, 35), (DELTA, 20), (BETA, 0), (KH, 0.1)):
+        type_in(page, label, value)
+    assert "kₕ = 0.1" in notices(page, "info")[0]
+    wall = {"state=active", "phi=35", "delta=20", "kh=0.1"}
+    assert wall <= set(commands(page.selectbox("method").select("coulomb").run())[0])
+    page.selectbox("method").select("hunchback").run()
+    assert {"phi=35", "delta_ratio=0.571429"} <= set(commands(page)[0])
+    assert "hunchback leaves out" in notices(page, "warning")[0] and "kₕ = 0.1" in notices(page, "warning")[0]
+    assert wall <= set(commands(page.selectbox("method").select("coulomb").run())[0])
+    assert "θ₁ = 20" in notices(page, "warning")[0]
+
+
+@pytest.mark.parametrize(("method", "output"), [("stress-field", "K"), ("hunchback", "Kₐ")])
+def test_stand_ins_describe_the_same_wall(page, method, output):
+    before = rows(page.selectbox("method").select(method).run().button("example").click().run())[output]
     for box in page.checkbox:
         box.set_value(box.label.startswith("Give"))
-    assert word in commands(page.run())[0]
+    assert {"stress-field": "delta_ratio=0.5", "hunchback": "delta=15"}[method] in commands(page.run())[0]
     assert rows(page)[output] == before
 
 
 def test_limit_analysis_waits_for_the_button_and_its_mesh_is_bounded(page):
-    page.session_state["fela/phi"] = 31.0
     page.selectbox("method").select("fela").run()
     assert page.button("calculate") and not rows(page)
-    field(page, "max_elements").set_value(20000).run()
+    page.text_input("fela/1/max_elements").set_value("20000").run()
     assert "at most 3,000" in notices(page, "error")[0]
 
 

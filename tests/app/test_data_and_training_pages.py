@@ -67,7 +67,7 @@ def test_a_swept_study_trains_with_its_own_settings_and_the_commands_repeat_both
 
     go(page, "train")
     assert (field(page, "Targets").value, field(page, "Inputs").value) == (["K"], ["phi", "delta_ratio"])
-    field(page, "Seed").set_value(3)
+    field(page, "Seed").set_value("3")
     finish(page.button("train").click().run())
     trained = space.trained
     assert [formula.name for formula in trained.result.best.derived] == ["t"]
@@ -77,7 +77,7 @@ def test_a_swept_study_trains_with_its_own_settings_and_the_commands_repeat_both
     assert repeated_metrics(page, cli, folder) == trained.result.metrics
 
     job = space.job
-    field(page, "Seed").set_value(4).run()
+    field(page, "Seed").set_value("4").run()
     assert space.job is job and space.trained is trained and "linear" in rows(page)
 
 
@@ -88,7 +88,7 @@ def test_an_upload_trains_with_the_chosen_settings_and_the_commands_repeat_it(cl
     go(page, "train")
     field(page, "Models").set_value(["linear", "tree"])
     field(page, "Learn logarithms").select("no")
-    field(page, "Share of rows").set_value(0.25)
+    field(page, "Share of rows").set_value("0.25")
     field(page, "Leave out rows").check()
     finish(page.button("train").click().run())
     assert any("1 of 61 rows were left out" in text for text in notices(page, "warning"))
@@ -99,7 +99,7 @@ def test_an_upload_trains_with_the_chosen_settings_and_the_commands_repeat_it(cl
     printed = cli(*commands(page)[1])
     assert printed.code == 0
     shown = float(rows(page)["load"][0])
-    assert float(printed.out.splitlines()[1].split()[1]) == pytest.approx(shown, rel=1e-4)  # five digits
+    assert float(printed.out.splitlines()[1].split()[1]) == shown
 
 
 def test_stop_ends_the_process_and_keeps_the_page_usable():
@@ -115,9 +115,12 @@ def test_stop_ends_the_process_and_keeps_the_page_usable():
 
 def test_an_edited_range_reaches_the_study_and_a_bundled_one_keeps_its_name(monkeypatch):
     started = []
-    monkeypatch.setattr("earthpress.app.jobs.Job", lambda *arguments: started.append(arguments[1]["study"]))
+    for module in ("training_results", "jobs"):
+        monkeypatch.setattr(
+            f"earthpress.app.{module}.Job", lambda _, given, keep: started.append(given["study"])
+        )
     page = open_page("data").button("sweep").click().run()
-    field(page, "phi [deg] to").set_value(40)
+    page.text_input("hunchback/phi/to").set_value("40")
     page.button("sweep").click().run()
     go(page, "train").button("train").click().run()
     assert started[0] == started[2] == StudyFile.bundled("hunchback").study()
@@ -144,12 +147,19 @@ def test_a_study_that_is_unfit_for_the_page_starts_nothing(old, new, message):
 
 @pytest.mark.parametrize(
     ("label", "value", "message"),
-    [("Hidden", 150, "at most 60"), ("Rough time", 1e6, "at most 600"), ("Targets", [], "one target")],
+    [
+        ("Hidden", "150", "at most 60"),
+        ("Hidden", "2,5", "with a point"),
+        ("Rough time", "1e6", "at most 600"),
+        ("Targets", [], "one target"),
+    ],
 )
 def test_unfit_training_settings_start_nothing(label, value, message):
     page = open_page("train")
     field(page, label).set_value(value)
-    page.button("train").click().run()
+    page.run()
+    if [button for button in page.button if button.key == "train"]:
+        page.button("train").click().run()
     assert message in notices(page, "error")[0]
     assert page.session_state["workspace"].job is None
 

@@ -12,6 +12,7 @@ from earthpress.app.display import shell_line
 from earthpress.models.export import FORMATS
 from earthpress.models.model_file import model_bytes
 from earthpress.studies.predictors import bundled_model_names, load_bundled
+from earthpress.symbols import text_symbol
 
 
 @pytest.fixture
@@ -27,15 +28,18 @@ def test_each_bundled_model_opens_on_a_case_in_range_that_its_command_repeats(pa
     assert set(model.record.notes) <= set(notices(page, "warning"))
     printed = json.loads(cli(*commands(page)[0], "--json").out)
     assert printed["in_range"]
-    for target in model.target_names:
-        assert rows(page)[target][0] == f"{printed[target]:.5g}"
+    for target in model.targets:
+        half_width = (printed[f"{target.name}_high"] - printed[f"{target.name}_low"]) / 2
+        shown = float(rows(page)[text_symbol(target)][0])
+        assert shown == pytest.approx(printed[target.name], abs=half_width / 20)  # two digits of the error
 
 
 def test_a_case_out_of_range_is_flagged_and_gets_no_interval(page):
-    field(page, "phi").set_value(55).run()
+    (phi,) = [box for box in page.text_input if box.key.endswith("/phi")]
+    phi.set_value("55").run()
     (message,) = notices(page, "error")
     assert message.startswith("Do not rely") and "phi = 55 is outside 20 to 45" in message
-    assert rows(page)["Ka"][1] == "not known"
+    assert "not valid" in rows(page)["Kₐ"]
 
 
 def test_a_table_keeps_its_bad_rows_and_counts_them(page):
@@ -44,7 +48,8 @@ def test_a_table_keeps_its_bad_rows_and_counts_them(page):
     page.file_uploader("cases_file").upload("cases.csv", cases).run()
     for _ in range(2):  # the warnings must not vanish once the result is remembered
         assert page.dataframe[0].value["in_range"].tolist() == [True, False, False]
-        assert notices(page, "error")[0].startswith("1 of 3 rows are within")
+        assert notices(page, "error") == notices(page, "success") == []
+        assert page.dataframe[0].value.columns[0] == "Ka"
         assert sum("1 of 3 rows" in text for text in notices(page, "warning")) == 2
         page.run()
 
@@ -64,7 +69,7 @@ def test_an_uploaded_model_is_read_from_its_bytes_and_follows_to_explain(page):
     page.file_uploader("model_file").upload("hunchback", b"not a model").run()
     assert "hunchback" in notices(page, "error")[0] and not rows(page)
     page.file_uploader("model_file").upload("mine.epm", model_bytes(load_bundled("passive"))).run()
-    assert "K_normal" in rows(page)
+    assert text_symbol(load_bundled("passive").targets[0]) in rows(page)
     go(page, "explain")
     assert notices(page, "error") == []
     assert commands(page)[0][:2] == ["report", "mine.epm"]
@@ -72,10 +77,10 @@ def test_an_uploaded_model_is_read_from_its_bytes_and_follows_to_explain(page):
 
 def test_explain_ranks_friction_first_and_maps_two_inputs():
     page = open_page("explain")
-    assert next(iter(rows(page))) == field(page, "Input").value == "phi"
+    assert next(iter(rows(page))).endswith("φ") and field(page, "Input").value == "phi"
     field(page, "Second input").select("height").run()
     assert notices(page, "error") == []
-    assert len(page.image) == 2
+    assert len(page.image) == 4
     field(page, "Input").select("height").run()
     assert notices(page, "error") == [] and field(page, "Second input").value is None
 

@@ -1,11 +1,13 @@
 """The real server and headless Chromium, under Streamlit settings that ask for the opposite of ours."""
 
 import http.client
+import io
 import os
 import runpy
 import socket
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
@@ -14,6 +16,9 @@ import pytest
 from app_support import PATIENCE, plane_table
 
 import earthpress
+from earthpress.datasets import read_table
+from earthpress.generators import get_solver
+from earthpress.models.model_file import model_bytes
 
 # The hook records and refuses every outgoing connection and look-up, so none is made even if a test fails.
 WATCHED_SERVER = """
@@ -146,7 +151,7 @@ def test_upload_train_predict_and_download(server, browser_page, tmp_path):
     settled()
 
     page.get_by_role("link", name="Next: train").click()
-    page.get_by_text("Settings").click()
+    page.get_by_text("Settings", exact=True).click()
     page.get_by_label("Rough time to spend").fill("1")
     page.get_by_label("Rough time to spend").press("Enter")
     page.get_by_role("button", name="Train", exact=True).click()
@@ -159,17 +164,17 @@ def test_upload_train_predict_and_download(server, browser_page, tmp_path):
     page.get_by_role("link", name="Predict, and save").click()
     expect(page.get_by_text("This case is within")).to_be_visible()
     for name, value in ((picture, "2"), (link, "4")):
-        box = page.get_by_test_id("stNumberInput").filter(has_text=name).locator("input")
+        box = page.get_by_test_id("stTextInput").filter(has_text=name).locator("input")
         box.fill(value)
         box.press("Enter")
-        expect(page.locator("code", has_text=f"{name}={value}'")).to_be_visible()
+        expect(page.locator("code", has_text=f"{name}={value}'")).to_be_attached()
     settled()
     shown = float(page.locator("td.ep-strong").inner_text())
     assert shown == pytest.approx(3 * 2 + 2 * 4 + 5, abs=0.05)  # five times the table's noise
 
     case = {picture: 2, link: 4}
     exact = earthpress.load(download("Model file")).predict_one(**case)["load"]
-    assert exact == pytest.approx(shown, rel=1e-4)  # five digits are shown
+    assert exact == pytest.approx(shown, abs=0.005)  # shown to the second digit of its error
     page.get_by_role("combobox", name="Export as").click()
     page.get_by_role("option", name="Python module").click()
     assert runpy.run_path(str(download("predictor.py")))["predict"](**case)["load"] == pytest.approx(exact)
@@ -178,13 +183,105 @@ def test_upload_train_predict_and_download(server, browser_page, tmp_path):
 
     page.get_by_text("A table", exact=True).click()
     upload("cases.csv", pd.DataFrame([case, {picture: 2, link: 40}]).to_csv(index=False).encode())
-    expect(page.get_by_text("1 of 2 rows are within")).to_be_visible()
+    expect(page.get_by_text("1 of 2 rows are outside")).to_be_visible()
     predictions = pd.read_csv(download("Predictions (CSV)"))
     assert predictions["load"][0] == pytest.approx(exact) and predictions["in_range"].tolist() == [
         True,
         False,
     ]
     settled()
+    assert events == []
+    assert_nothing_left_the_server(server)
+
+
+def type_into(page, label, text):
+    """Press the keys one by one, as a person would."""
+    box = page.get_by_role("textbox", name=label)
+    box.clear()
+    box.press_sequentially(text)
+    box.press("Enter")
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).first.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def saved(page, button):
+    with page.expect_download() as event:
+        page.get_by_role("button", name=button).click()
+    return Path(event.value.path()).read_bytes()
+
+
+def test_the_wall_outlasts_a_change_of_method_and_a_reload_and_a_comma_is_refused(server, browser_page):
+    from playwright.sync_api import expect
+
+    page, events = browser_page
+    page.goto(server.url)
+    type_into(page, "Friction angle φ", "2,5")
+    expect(page.get_by_role("alert")).to_contain_text("write 2.5 with a point")
+    type_into(page, "Friction angle φ", "37")
+    command = page.locator("code", has_text="phi=37")
+    expect(command).to_contain_text("solve stress-field")
+    expect(command).to_be_hidden()  # commands are folded away
+    choose(page, "Method", "coulomb")
+    expect(command).to_contain_text("solve coulomb")
+    page.reload()
+    expect(command).to_contain_text("solve coulomb state=passive phi=37 delta=15")
+    row = pd.read_csv(io.BytesIO(saved(page, "Result (CSV)"))).iloc[0]
+    assert row["K"] == pytest.approx(get_solver("coulomb").solve(**row[["state", "phi", "delta", "beta"]]).K)
+    assert events == []
+
+
+def test_the_wall_editor_redraws_and_its_wall_can_be_charted(server, browser_page):
+    from playwright.sync_api import expect
+
+    page, events = browser_page
+    page.get_by_role("link", name="Wall file").click()
+    drawing = page.locator("[data-testid=stImage] img")
+    before = drawing.get_attribute("src")
+    editor = page.get_by_role("textbox", name="wall.toml")
+    editor.fill(
+        'state = "active"\nparameters = {H = 5}\nwall = {height = "H"}\n'
+        "layers = [{unit_weight = 18, phi = 30}]"
+    )
+    editor.blur()
+    expect(page.locator("td.ep-strong").first).to_have_text("75")  # Rankine's γH²/6
+    expect(drawing).not_to_have_attribute("src", before)
+    page.get_by_text("Show the calculation sheet").click()
+    expect(page.frame_locator("iframe").locator("body")).to_contain_text("75")
+    assert b"<html" in saved(page, "Calculation sheet")
+
+    page.get_by_role("link", name="Chart").click()
+    choose(page, "Method", "Your wall file")
+    expect(page.locator("code", has_text="chart wall.toml")).to_be_attached()
+    points = pd.read_csv(io.BytesIO(saved(page, "Points (CSV)")))
+    assert points["thrust"].tolist() == pytest.approx((3 * points["H"] ** 2).tolist())
+    assert events == []
+
+
+def test_a_model_is_retrained_and_then_shortened(server, browser_page):
+    from playwright.sync_api import expect
+
+    page, events = browser_page
+    old = earthpress.train(read_table(plane_table(), name="old.csv"), "load", models="linear").best
+    page.get_by_role("link", name="Retrain or shorten").click()
+    page.get_by_role("combobox", name="Model").first.fill("Upload")
+    page.get_by_role("option", name="Upload a model file").click()
+    files = page.locator("input[type=file]")
+    files.set_input_files({"name": "old.epm", "mimeType": "", "buffer": model_bytes(old)})
+    page.get_by_text("Retrain it with new rows").click()
+    expect(files).to_have_count(2)
+    files.last.set_input_files({"name": "new.csv", "mimeType": "", "buffer": plane_table(seed=1)})
+    page.get_by_role("button", name="Retrain", exact=True).click()
+    expect(page.get_by_text("The old and the new model")).to_be_visible()
+
+    page.get_by_text("Shorten it to a formula").click()
+    page.get_by_text("a size").click()
+    type_into(page, "Neurons", "1")
+    page.get_by_role("button", name="Shorten", exact=True).click()
+    assert "tanh" in saved(page, "Formula (text)").decode()
+    expect(page.locator("code", has_text="shorten out/retrained/")).to_contain_text("--hidden=1")
     assert events == []
     assert_nothing_left_the_server(server)
 

@@ -63,7 +63,7 @@ def test_the_report_says_that_inputs_are_tied_and_part_of_the_box_is_invalid(pag
 
 
 def test_models_trained_beside_it_are_shown(page):
-    for text in ("predicted by xgboost", "xgboost: training error", "Read from xgboost", "Garson Olden Gain"):
+    for text in ("predicted by xgboost", "Read from xgboost", "Garson Olden Gain"):
         assert text in words_of(page)
 
 

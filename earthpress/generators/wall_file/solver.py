@@ -242,6 +242,11 @@ def read_wall_file(path: PathLike) -> str:
         ) from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return decode_wall_file(data, str(path))
+
+
+def decode_wall_file(data: bytes, path: str) -> str:
+    """Return a wall file's bytes as text. Messages call it ``path``."""
     if len(data) > 4 * keys.MAX_BYTES:
         raise InputError(f"{path} is not a wall file, which is at most {keys.MAX_BYTES // 1024} KiB of text.")
     try:

@@ -1,20 +1,25 @@
 """The section on the model, beside the others that were trained with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from earthpress.formatting import r_squared
 from earthpress.models.forms import TanhNetwork, TreeEnsemble
-from earthpress.models.record import SPLIT_WORDS, Errors
+from earthpress.models.record import SPLIT_WORDS, Errors, ModelRecord
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.page.blocks import Block, Fold, Section, Tabulation, Terms, Text, listed, symbols_of
 from earthpress.reports.page.subject import Subject
 from earthpress.symbols import text_symbol
 
 BASELINE = "baseline formula"
-_SPLIT_ORDER = ("searched", "fresh", "cv", "test", "train", "overall")
+SPLIT_PHRASES = {
+    "validation": "on which the models were compared",
+    **SPLIT_WORDS,
+    "train": "on the training rows",
+}
+_SPLIT_ORDER = ("searched", "fresh", "cv", "test", "validation", "train", "overall")
 _METRIC_TITLES = {
     "r2": "R²",
     "mse": "MSE",
@@ -22,8 +27,9 @@ _METRIC_TITLES = {
     "mae": "MAE",
     "mape": "MAPE [%]",
     "si": "SI [%]",
-    "a20": "a20",
+    "a20": "a20 [%]",
     "max_rel_error": "worst [%]",
+    "score": "score",
 }
 _KEY = (
     "MAE is the mean absolute error and MAPE the mean relative error. SI, the scatter index, is RMSE over "
@@ -31,7 +37,8 @@ _KEY = (
 )
 _SPLIT_KEY = (
     "searched: the worst that a search of the valid range found; fresh: new solver points; cv: "
-    "cross-validation; test: rows held back from fitting; overall: training and test rows together."
+    "cross-validation; test: rows held back from fitting; validation: rows on which the models were "
+    "compared; overall: training and test rows together."
 )
 _FORMS = {
     "linear": "A linear model",
@@ -49,15 +56,15 @@ def model_section(subject: Subject) -> Section:
     elif record.choice:
         entries["Choice"] = record.choice
     blocks: list[Block] = [Terms(entries)]
-    if len(table := _all_errors(subject)):
+    if len(table := error_table(model, subject.others)):
         formats: dict[str, Callable[[Any], str]] = {"R²": r_squared, "target": symbols_of(model)}
-        if (split := record.honest_split) is not None:
-            quoted = table[table["split"] == split].drop(columns=["split", "MSE"])
-            quoted = quoted.sort_values(["target", "MAPE [%]"]).dropna(axis=1, how="all")
+        if (split := deciding_split(record)) is not None:
+            quoted = ranked(table, split).drop(columns=["split", "MSE"]).dropna(axis=1, how="all")
             is_best = (quoted["model"] == record.best).tolist()
             shown = quoted.assign(model=quoted["model"].mask(is_best, f"{record.best} (chosen)"))
-            caption = f"Errors {SPLIT_WORDS[split]}, in each target's own unit unless marked %"
-            blocks += [Tabulation("comparison", quoted, caption, shown, formats, is_best), Text(_KEY)]
+            caption = f"Errors {SPLIT_PHRASES[split]}, in each target's own unit unless marked %"
+            key = _KEY + " The lowest score is the best." * ("score" in quoted)
+            blocks += [Tabulation("comparison", quoted, caption, shown, formats, is_best), Text(key)]
         every = [
             Tabulation(f"comparison-{t.name}", rows.drop(columns="target"), text_symbol(t), formats=formats)
             for t in model.targets
@@ -67,9 +74,21 @@ def model_section(subject: Subject) -> Section:
     return Section("The model", blocks)
 
 
-def _all_errors(subject: Subject) -> pd.DataFrame:
-    model = subject.model
-    own = {member.name: member.record.errors for member in (model, *subject.others)}
+def deciding_split(record: ModelRecord) -> str | None:
+    """Return the rows on which the model was chosen, or the quoted ones where no comparison chose it."""
+    was_compared = "validation" in record.errors and len(record.comparison) > 1
+    return "validation" if was_compared and not record.refinement else record.honest_split
+
+
+def ranked(table: pd.DataFrame, split: str) -> pd.DataFrame:
+    """Return one split's rows of ``error_table``, each target's best model first."""
+    rows = table[table["split"] == split]
+    return rows.sort_values(["target", "score" if rows["score"].notna().any() else "MAPE [%]"])
+
+
+def error_table(model: Surrogate, others: Sequence[Surrogate] = ()) -> pd.DataFrame:
+    """Return the errors of a model, of those trained beside it and of its baseline, on every split."""
+    own = {member.name: member.record.errors for member in (model, *others)}
     errors: dict[str, Errors] = own | model.record.comparison | {model.name: model.record.errors}
     errors[BASELINE] = model.record.baseline_errors
     return pd.DataFrame(
@@ -97,5 +116,7 @@ def _describe(model: Surrogate) -> str:
         text += f". It learns the logarithm of {listed(logged)}"
     for target in model.targets:
         if target.baseline:
-            text += f". It learns {text_symbol(target)} as a ratio to the {BASELINE} {target.baseline}"
+            given = any(target.name in errors for errors in model.record.baseline_errors.values())
+            baseline = f"the {BASELINE} {target.baseline}" if given else "a fitted power law"
+            text += f". It learns {text_symbol(target)} as a ratio to {baseline}"
     return text

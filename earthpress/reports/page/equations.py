@@ -2,7 +2,6 @@
 
 from importlib.resources import files
 
-import numpy as np
 from markupsafe import Markup
 
 from earthpress.formatting import as_typed
@@ -15,6 +14,7 @@ from earthpress.models.shortening_record import shortening_sentences
 from earthpress.models.stated_errors import error_sentences
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import with_unit
+from earthpress.reports.origin import typed_example
 from earthpress.reports.page.blocks import (
     Block,
     Calculator,
@@ -41,11 +41,11 @@ def calculator_section(model: Surrogate) -> Section:
         return Section("Calculator", [])
     form_script = files(__package__).joinpath("calculator.js").read_text(encoding="utf-8")
     script = f"{export_bytes(model, 'javascript').decode()}\n{form_script}"
-    example = model.example_case()
+    example = typed_example(model)
     fields = [
         {
             "label": _label(column),
-            "value": as_typed(column.show(np.array([example[column.name]])).item()),
+            "value": as_typed(example[column.name]),
             "limits": "" if column.choices else column.valid_values,
             "choices": column.choices,
         }

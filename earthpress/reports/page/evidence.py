@@ -152,7 +152,7 @@ def _convergence(subject: Subject) -> Fold:
     bayesian = next((member for member in iterating if "log_evidence" in member.record.history), None)
     pictures = []
     for member in iterating:
-        if member is subject.model or member is bayesian or member in subject.drawn_others:
+        if member is subject.model or member is bayesian:
             series = accuracy.history_series(member)
             frame = pd.DataFrame({name: member.record.history[name] for name in ("iteration", *series)})
             pictures += [

@@ -1,9 +1,6 @@
 """The opening of the report: what is predicted, for which wall, and where the model comes from."""
 
 import warnings
-from typing import Any
-
-import numpy as np
 
 from earthpress import expressions
 from earthpress.errors import EarthpressError, EarthpressWarning
@@ -12,7 +9,7 @@ from earthpress.generators import Solver
 from earthpress.models.columns import Input, Target
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.drawings.views import draw
-from earthpress.reports.origin import solver_of
+from earthpress.reports.origin import solver_of, typed_example
 from earthpress.reports.page.blocks import Block, Gallery, Picture, Section, Terms, Text, listed
 from earthpress.reports.page.subject import Subject
 from earthpress.symbols import text_symbol, titled
@@ -56,8 +53,7 @@ def _with_meaning(column: Input | Target) -> str:
 
 def _sketch(model: Surrogate, solver: Solver) -> Picture | None:
     """Draw the solver's wall for a case in the middle of the range, if that can be rebuilt."""
-    example = model.example_case()
-    case: dict[str, Any] = {c.name: c.show(np.array([example[c.name]])).item() for c in model.inputs}
+    case = typed_example(model)
     known = {**model.fixed, **case}
     try:
         for name, text in model.record.study.get("tied", {}).items():

@@ -1,5 +1,6 @@
 """The sections on how wrong a model can be, and where it is valid."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,13 @@ def how_wrong(subject: Subject) -> Section:
     if split := record.honest_split:
         quoted = {name: stated_errors.quoted_errors(record, name) for name in model.target_names}
         blocks.append(_headline("errors", model, quoted, stated_errors.evidence_sentence(record)))
+        if baseline := record.baseline_errors.get(split):
+            alone = replace(
+                model, targets=tuple(replace(t, half_width=None, width=None) for t in model.targets)
+            )
+            blocks.append(
+                _headline("errors-baseline", alone, baseline, "The baseline formula alone, on the same rows.")
+            )
         if poor := subject.poorly_fitted:
             text = f"The model explains less than half of the variation of {listed(poor)} in unseen rows."
             blocks.append(Text(text, is_caution=True))
@@ -117,7 +125,9 @@ def _worse_elsewhere(model: Surrogate) -> list[str]:
     for target in model.targets if quoted else ():
         name = target.name
         worst = {split: errors[split].get(name, {}).get("max_rel_error") or 0 for split in errors}
-        split = max((split for split in worst if split != "overall"), key=worst.__getitem__)
+        split = max(
+            (split for split in worst if split not in ("overall", "validation")), key=worst.__getitem__
+        )
         if worst[split] > 1.01 * (stated_errors.quoted_errors(model.record, name).get("max_rel_error") or 0):
             sentences.append(
                 f"Among the {split} rows, {text_symbol(target)} is off by up to {number(worst[split])} %."

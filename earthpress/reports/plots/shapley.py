@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from earthpress.formatting import number, show_value
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.further_rows import Data
+from earthpress.reports.origin import typed_example
 from earthpress.reports.plots.panel import COLOURS, GREY, MOST_ROWS, input_rows, label, short_label
 from earthpress.reports.sensitivity.cases import choose_sample, target_position
 from earthpress.reports.sensitivity.shapley import Shapley, cases_to_explain, share_out
@@ -56,7 +57,7 @@ def waterfall_figure(
     -------
     matplotlib.figure.Figure
     """
-    data = pd.DataFrame([dict(model.example_case() if case is None else case)])
+    data = pd.DataFrame([dict(typed_example(model) if case is None else case)])
     return plot_waterfall(_explained(model, data), 0, target_position(model, target))
 
 

@@ -133,6 +133,8 @@ def measure_importance(
         sobol, no_sobol = share_variance(model, groups, samples, seed), ""
     except InputError as error:
         sobol, no_sobol = None, str(error)
+    # Weights and splits say nothing of what a baseline formula explains.
+    family = [member for member in family if not any(target.baseline for target in member.targets)]
     networks = [member for member in family if isinstance(member.form, TanhNetwork)]
     network = next((net for net in networks if net.form.size("h") <= WIDEST_READABLE_NETWORK), None)
     trees = next((member for member in family if isinstance(member.form, TreeEnsemble)), None)
