@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-#: split -> target -> metric. Splits: train, test, overall, fresh (solver points), cv (cross-validated).
-#: Metrics: r2, mse, rmse, and in % mape, si, max_rel_error, p95_rel_error and, on unseen rows, coverage.
-#: r2 is None where the actual values do not vary.
+#: split -> target -> metric, as in metrics.json; docs/formats.md lists the splits and the metrics.
+#: A metric that does not exist, such as r2 where the actual values do not vary, is None.
 Errors = dict[str, dict[str, dict[str, float | None]]]
 
 #: The splits whose errors can be quoted, the most independent first.

@@ -452,8 +452,3 @@ class Surrogate:
         if array.ndim != 2 or array.shape[1] != len(self.inputs):
             raise InputError(f"The cases have shape {array.shape}. {wanted}")
         return array
-
-
-def with_derived(inputs: np.ndarray, names: list[str], derived: tuple[Formula, ...]) -> np.ndarray:
-    """Return raw inputs that hold no category, with a column appended for each derived one."""
-    return feature_values(inputs, [Input(name, 0, 0) for name in names], derived)

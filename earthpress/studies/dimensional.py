@@ -52,4 +52,4 @@ class DimensionalSection(BaseModel):
         try:
             dimensions.check(list(inputs), list(targets))
         except ValueError as error:
-            raise InputError(f"Under [dimensional], {error}.") from None
+            raise InputError(f"Under [dimensional]: {str(error).rstrip('.')}.") from None

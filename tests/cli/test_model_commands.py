@@ -98,7 +98,7 @@ def test_train_writes_the_promised_files_and_the_papers_tables(cli, tmp_path):
         p.name for p in out.rglob("*")
     }
     errors = json.loads((out / "metrics.json").read_text())["models"]["tree"]
-    assert list(errors) == ["train", "test", "overall"]
+    assert list(errors) == ["train", "test", "overall", "validation"]
     assert {"r2", "mse", "rmse", "mape", "si", "max_rel_error"} < set(errors["overall"]["y"])
     assert earthpress.load(out).column_units == {"a": "m", "b": "", "y": "kN"}
     model, case = earthpress.load(out), {"a [m]": 0.5, "b": 0.5}

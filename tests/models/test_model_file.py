@@ -19,6 +19,7 @@ from earthpress.models.forms import FORMS
 from earthpress.models.model_file import model_bytes, read_model
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "model_v1"
+VERSION_2 = VERSION_1.with_name("model_v2")
 EXPECTED = json.loads((VERSION_1 / "predictions.json").read_text())
 NETWORK = (VERSION_1 / "tanh-network.epm").read_bytes()
 
@@ -47,6 +48,45 @@ def test_version_1_files_predict_what_they_did_when_written(kind):
         assert copy.record == model.record
         assert len(copy.rows) == sum(copy.record.row_counts.values())
     assert model_bytes(model) == model_bytes(copy)
+
+
+@pytest.mark.filterwarnings("ignore::earthpress.OutOfRangeWarning")
+@pytest.mark.parametrize("name", ["every-feature", "trained"])
+def test_version_2_files_predict_what_they_did_when_written(name):
+    expected = json.loads((VERSION_2 / "predictions.json").read_text())[name]
+    model = earthpress.load(VERSION_2 / f"{name}.epm")
+    copy = read_model(model_bytes(model))
+    frame = copy.predict(expected["cases"], **dict.fromkeys(model.ignored, 1))
+    for column, values in expected["results"].items():
+        np.testing.assert_allclose(frame[column], values, rtol=1e-9)
+    for part in ("inputs", "targets", "dimensions", "record", "ignored"):
+        assert getattr(copy, part) == getattr(model, part)
+
+
+def test_version_2_keeps_groups_symbols_and_ancestors():
+    model = read_model(model_bytes(earthpress.load(VERSION_2 / "every-feature.epm")))
+    assert [model.rows.group_names[code] for code in model.rows.groups[::2]] == ["Lab A", "Lab B", "Lab Ç"]
+    assert (model.inputs[0].symbol, model.ignored) == ("φ", ("No.",))
+    assert model.record.ancestors == ["table first.csv"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda m: m["targets"][0].update(baseline="unknown * 2"),
+        lambda m: m["targets"][0].update(sign=2),
+        lambda m: m["targets"][0]["width"]["weights"].pop(),
+        lambda m: m["targets"][0]["width"].update(radius=[0] * 9),
+        lambda m: m["targets"][0]["width"].update(least="0; import os"),
+        lambda m: m["inputs"][1]["choices"].pop(),
+        lambda m: m["inputs"][2].update(levels=["a"]),
+        lambda m: m["dimensions"]["results"][0].update(times="open(H)"),
+        lambda m: m.update(ignored="No."),
+    ],
+)
+def test_a_version_2_manifest_that_does_not_add_up_is_refused(change):
+    with pytest.raises(ModelFileError, match="damaged"):
+        read_model(rewritten((VERSION_2 / "every-feature.epm").read_bytes(), change))
 
 
 def test_predicting_imports_numpy_alone():
