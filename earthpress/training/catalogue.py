@@ -23,6 +23,9 @@ Options = Mapping[str, Any]
 
 #: What any fit costs before it starts: checking the arrays and building the estimator.
 _OVERHEAD_SECONDS = 0.004
+#: Below this many rows, ensembles start with fewer trees: more would not be more accurate.
+FEW_ROWS = 150
+_MANY_FEATURES = 5
 
 
 class Shape(NamedTuple):
@@ -46,6 +49,8 @@ class RegressorFamily:
     max_rows: float = math.inf
     #: Whether it may learn the ratio to a fitted power law. A network stays one plain formula.
     takes_power_law: bool = False
+    #: The options to start from, given the data's shape and whether it is a table, and so perhaps noisy.
+    first: Callable[[Shape, bool], Options] = lambda shape, is_table: {}
 
     def obstacle(self, rows: int) -> str:
         """Say why it cannot be fitted to this many rows on this machine, or return "" if it can."""
@@ -103,6 +108,15 @@ def _leaves(*sizes: int) -> list[Options]:
     return [{"min_samples_leaf": size} for size in sizes]
 
 
+def _first_boosting(shape: Shape, is_table: bool) -> Options:
+    """Start measured data with few inputs for each split, which did best on real tables of new sources."""
+    options = dict(_PLAIN_BOOSTING)
+    if is_table and shape.features >= _MANY_FEATURES:
+        options = {"max_features": 0.25, "subsample": 0.6, "max_depth": 5}
+    return options | ({"trees": 200, "learning_rate": 0.1, "max_depth": 3} if shape.rows < FEW_ROWS else {})
+
+
+_PLAIN_BOOSTING = {"max_features": 1.0, "subsample": 0.8}
 _TORCH_CHOICES = ([{"weight_decay": 0.3}], [{"hidden": 64}])
 
 FAMILIES = {
@@ -112,11 +126,13 @@ FAMILIES = {
         _boosting_cost,
         3,
         (
+            [_PLAIN_BOOSTING],
             [{"max_depth": 3}, {"max_depth": 6, "min_child_weight": 5}],
             [{"trees": 1500, "learning_rate": 0.04, "subsample": 0.6}, {"trees": 150}],
             [{"max_depth": 2}],
         ),
         takes_power_law=True,
+        first=_first_boosting,
     ),
     "tree": RegressorFamily("DecisionTree", _tree_cost, 0.2, (_leaves(2, 5, 10, 25),)),
     "forest": RegressorFamily(
@@ -124,6 +140,7 @@ FAMILIES = {
         lambda options, shape: options["trees"] * _tree_cost(options, shape),
         1.2,
         ([{"max_features": 0.5}], _leaves(5)),
+        first=lambda shape, _: {"trees": 50} if shape.rows < FEW_ROWS else {},
     ),
     "gp": RegressorFamily(
         "GaussianProcess", _process_cost, 1.5, max_rows=gaussian_process.MAX_ROWS, takes_power_law=True

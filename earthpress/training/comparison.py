@@ -1,5 +1,6 @@
 """Fitting the requested models on one split, side by side."""
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,8 +18,6 @@ _BUDGET_IN_ALL, _BUDGET_FOR_ONE = 1.6, 0.75
 _FIXED_WIDTH_SHARE = 2.0
 #: Starting worker processes pays only if the first trials of the other models take this many seconds.
 _WORTH_WORKERS = 2.0
-#: Tuning seldom gains this much, so a model this many times worse than the best one is not tuned further.
-CONTENDER = 1.15
 #: A model that needs more than twice the budget, and more than this, says so before it starts.
 _NOTICEABLE_SECONDS = 10
 
@@ -49,9 +48,9 @@ def fit_models(
         return progress and (lambda done, count: progress(earlier * count + done, 2 * count))
 
     tried = call_each(first_trials, [(search,) for search in searches], workers, step(0))
-    lowest = min(best.score for _, best in tried)
-    are_named = prepared.settings.models is not None  # whoever names models wants each at its best
-    calls = [(search, best, are_named or best.score <= CONTENDER * lowest) for search, best in tried]
+    # Whoever names the models wants each at its best.
+    to_beat = math.inf if prepared.settings.models else min(best.score for _, best in tried)
+    calls = [(search, best, to_beat) for search, best in tried]
     fits = dict(zip(longest_first, call_each(tune_and_fit, calls, workers, step(1)), strict=True))
     return prepared, {request: fits[request] for request in requests}
 

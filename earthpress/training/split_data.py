@@ -16,7 +16,7 @@ from earthpress.training import formulas, grids, splits
 from earthpress.training.data import TrainingData
 from earthpress.training.data_rows import FEWEST_ROWS, LARGEST_VALUE
 from earthpress.training.fitting import FittingRows
-from earthpress.training.power_law import MOST_FACTORS, Factors, suits_a_power
+from earthpress.training.power_law import Factors, floor_for_power
 from earthpress.training.settings import TrainingSettings
 
 #: One source for the test, and enough to leave one out and still fit to several.
@@ -106,11 +106,12 @@ class SplitData:
         numeric = {column.name for column in data.inputs if not column.choices} | set(self.settings.derived)
         values = self.features(data.x).T
         found = [
-            (index, feature.name, suits_a_power(values[index]))
+            (index, feature.name, floor_for_power(values[index]))
             for index, feature in enumerate(list_features(data.inputs, self.derived))
             if feature.source in numeric
         ]
-        return Factors(*zip(*found, strict=True)) if len(found) <= MOST_FACTORS else Factors()
+        factors = Factors(*zip(*found, strict=True))
+        return factors if factors.fit_in_a_formula else Factors()
 
     def _case(self, inputs: np.ndarray) -> str:
         pairs = zip(self.data.inputs, inputs[:, None], strict=True)

@@ -24,6 +24,10 @@ RESTARTS = 5
 FIRST_WIDTH, WIDER, NARROWER = 8, (13, 20, 30, 40), (5, 3, 2)
 #: A choice that makes the formula longer must lower the error by this factor to be worth it.
 WORTHWHILE = 0.98
+#: A smaller gain is the noise of the folds. Tuning ends after this many stages in a row without one.
+NOTICEABLE, PATIENCE = 0.99, 2
+#: Tuning seldom gains this much, so a model this many times worse than the best one is not tuned further.
+CONTENDER = 1.2
 #: Three folds rank choices well enough, but their residuals would make intervals too wide.
 _FOLDS_TO_RANK = 3
 
@@ -59,7 +63,7 @@ def plan_search(request: RequestedModel, prepared: SplitData, seconds: float) ->
     """Plan a search of about ``seconds``, without fitting anything."""
     rows, settings = prepared.fitting_rows, prepared.settings
     shape = Shape.of(rows.features, rows.targets)
-    first = Hyperparameters(request.kind, _first_options(request, settings, shape), prepared.may_log)
+    first = Hyperparameters(request.kind, _first_options(request, prepared, shape), prepared.may_log)
     final_cost = FAMILIES[request.kind].estimate(first.options, shape)
     reserve = min(final_cost * (RESTARTS if request.kind == "bayesian" else 1), seconds / 3)
     folds = FOLDS if prepared.check is None else _FOLDS_TO_RANK
@@ -85,15 +89,23 @@ def first_trials(search: Search) -> tuple[Search, OutOfFold]:
     return search, best
 
 
-def tune_and_fit(search: Search, best: OutOfFold, is_contender: bool = True) -> FittedRegressor:
-    """Search the other hyperparameters one after another, then fit the best on all the rows."""
+def tune_and_fit(search: Search, best: OutOfFold, to_beat: float = np.inf) -> FittedRegressor:
+    """Search the other hyperparameters one after another, then fit the best on all the rows.
+
+    A model is tuned only while it may yet reach the score ``to_beat``.
+    """
     validation, family = search.validation, FAMILIES[search.request.kind]
-    for stage in family.choices if is_contender else ():
-        for hyperparameters in [best.hyperparameters.but(changes) for changes in stage]:
-            best = validation.better(best, hyperparameters)
+    fruitless = 0
+    for stage in family.choices:
+        if fruitless == PATIENCE or best.score > CONTENDER * to_beat:
+            break
+        before = best
+        for hyperparameters in (tried := [best.hyperparameters.but(changes) for changes in stage]):
+            best = validation.better(best, hyperparameters, NOTICEABLE)
+        fruitless = fruitless + (tried != [before.hyperparameters]) if best is before else 0
     chosen = best.hyperparameters
     if chosen.kind == "bayesian":
-        best = _tune_network(search, best)
+        best = _tune_network(search, best, to_beat)
         chosen = best.hyperparameters
         one_start = family.estimate({**chosen.options, "restarts": 1}, search.shape)
         affordable = (validation.seconds + search.reserve) / one_start
@@ -148,9 +160,10 @@ def residuals_of(
     return validation.out_of_fold(hyperparameters).residuals
 
 
-def _first_options(request: RequestedModel, settings: TrainingSettings, shape: Shape) -> Options:
+def _first_options(request: RequestedModel, prepared: SplitData, shape: Shape) -> Options:
     if request.kind != "bayesian":
-        return {}
+        return FAMILIES[request.kind].first(shape, not prepared.data.ranges_declared)
+    settings = prepared.settings
     width = next((h for h in (FIRST_WIDTH, *NARROWER) if _rows_suffice(h, shape)), NARROWER[-1])
     options = {
         "hidden": request.hidden or width,
@@ -178,13 +191,14 @@ def _choose_logs(validation: CrossValidation, logged: OutOfFold) -> OutOfFold:
     return validation.better(best, replace(logged.hyperparameters, logs=gains))
 
 
-def _tune_network(search: Search, best: OutOfFold) -> OutOfFold:
+def _tune_network(search: Search, best: OutOfFold, to_beat: float) -> OutOfFold:
     if search.settings.per_input_priors is None and search.shape.features > 1:
         best = search.validation.better(best, best.hyperparameters.but({"per_input_priors": True}))
     if search.request.hidden is not None:
         return best
     best = _choose_width(search, best)
-    return _choose_averaging(search, best) if search.settings.average_restarts is None else best
+    may_average = search.settings.average_restarts is None and best.score <= CONTENDER * to_beat
+    return _choose_averaging(search, best) if may_average else best
 
 
 def _leaves_time_to_fit(search: Search, hyperparameters: Hyperparameters) -> bool:

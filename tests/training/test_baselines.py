@@ -70,4 +70,5 @@ def test_trees_that_start_from_a_power_law_follow_it_beyond_their_rows():
     results = [trained(slabs(), models="xgboost", time_budget=0.1, power_law=law) for law in (True, False)]
     errors = [(result.best.predict(deeper).V / deeper.V - 1).abs().max() for result in results]
     assert errors[0] < 0.02 < 0.5 < errors[1]
+    assert not results[0].best.predict_one(d=0, fc=30)["in_range"]
     assert "baseline" not in results[0].metrics
