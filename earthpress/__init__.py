@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from earthpress.api.predict import predict
     from earthpress.api.retrain import retrain
     from earthpress.api.run import run
+    from earthpress.api.shorten import shorten
     from earthpress.api.solve import solve
     from earthpress.api.train import train
     from earthpress.models.surrogate import Surrogate
@@ -34,6 +35,7 @@ else:
             "predict": "api.predict",
             "retrain": "api.retrain",
             "run": "api.run",
+            "shorten": "api.shorten",
             "solve": "api.solve",
             "train": "api.train",
         },
@@ -54,6 +56,7 @@ __all__ = [
     "predict",
     "retrain",
     "run",
+    "shorten",
     "solve",
     "train",
 ]

@@ -20,6 +20,7 @@ from earthpress.datasets import write_table
 from earthpress.errors import EarthpressWarning, InputError, option
 from earthpress.files import PathLike, check_writable, exclusive, file_digest, write_error, write_file
 from earthpress.models.export import export_all
+from earthpress.models.surrogate import Surrogate
 from earthpress.training.catalogue import FAMILIES
 from earthpress.training.result import TrainingResult
 
@@ -151,6 +152,20 @@ def output_folder(
                     folder.workspace.rmdir()
                     if is_new:
                         path.rmdir()
+
+
+def refuse_to_replace(old_model: Surrogate | PathLike, out: PathLike | None) -> None:
+    """Refuse an output folder that holds the model which a new one is being made from."""
+    if out is None:
+        return
+    if isinstance(old_model, Surrogate):
+        if (Path(out) / "model.epm").exists():
+            raise InputError(f"{out} holds a model already, which may be the old one. Name another folder.")
+        return
+    path = Path(old_model)
+    home = path.resolve() if path.is_dir() else path.resolve().parent
+    if path.exists() and home in (Path(out).resolve(), (Path(out) / "models").resolve()):
+        raise InputError(f"Writing to {out} could replace the old model {path}. Name another folder.")
 
 
 def write_outputs(

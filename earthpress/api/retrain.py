@@ -1,11 +1,8 @@
 """``earthpress.retrain``: carry a model on with new rows."""
 
-from pathlib import Path
-
 from earthpress.api.load import load
-from earthpress.api.output_folder import output_folder, write_outputs
+from earthpress.api.output_folder import output_folder, refuse_to_replace, write_outputs
 from earthpress.datasets.tables.reading import TableSource, as_table
-from earthpress.errors import InputError
 from earthpress.files import PathLike
 from earthpress.models.surrogate import Surrogate
 from earthpress.training.result import TrainingResult
@@ -76,13 +73,8 @@ def retrain(
     >>> round(new.predict_one(depth=8)["pressure"])
     58
     """
-    if not isinstance(model, Surrogate):
-        path, model = Path(model), load(model)
-        home = path.resolve() if path.is_dir() else path.resolve().parent
-        if out is not None and path.exists() and home in _model_folders(out):
-            raise InputError(f"Writing to {out} could replace the old model {path}. Name another folder.")
-    elif out is not None and (Path(out) / "model.epm").exists():
-        raise InputError(f"{out} holds a model already, which may be the old one. Name another folder.")
+    source, model = model, model if isinstance(model, Surrogate) else load(model)
+    refuse_to_replace(source, out)
     table = as_table(table)
     with output_folder(out, force, ["retraining.csv"], [table.source]) as folder:
         result = retrain_model(
@@ -91,7 +83,3 @@ def retrain(
         )  # fmt: skip
         result.warn_of_notes()
         return write_outputs(result, folder)
-
-
-def _model_folders(out: PathLike) -> tuple[Path, Path]:
-    return Path(out).resolve(), (Path(out) / "models").resolve()

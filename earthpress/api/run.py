@@ -6,6 +6,7 @@ import pandas as pd
 
 from earthpress.api.earlier_files import DATASET, DATASET_RECORD, EXPORTS
 from earthpress.api.output_folder import OutputFolder, output_folder, write_outputs
+from earthpress.api.shorten import FORMULA_FILES, stage_formula
 from earthpress.datasets import write_table
 from earthpress.errors import EarthpressWarning
 from earthpress.files import PathLike
@@ -73,6 +74,7 @@ def run(
     study = load_study(study)
     check_trainable(study)
     writes = [DATASET, DATASET_RECORD, *EXPORTS, *(["refinement.csv"] if study.refine else [])]
+    writes += FORMULA_FILES if study.shorten else ()
     with output_folder(out, force, writes) as folder:
         with StudySolver(
             study, jobs, scheduler, retry_failed, folder.workspace if folder else None
@@ -88,6 +90,7 @@ def run(
                 progress("Writing the report and exports", 0, 1)
             metadata = dataset_metadata(study, solver.solver)
             write_table(result.tables["dataset"], folder.stage(DATASET), study.column_units(), metadata)
+        stage_formula(result, folder)
         return write_outputs(result, folder, exports=True)
 
 

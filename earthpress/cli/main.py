@@ -29,6 +29,7 @@ COMMANDS = {
     "generate": "Sweep a study's solver into a table",
     "train": "Train and compare surrogates on a table",
     "retrain": "Continue a saved model with new rows",
+    "shorten": "Turn a model into a short formula that can be checked by hand",
     "predict": "Predict one case, or a table of cases, with a model",
     "report": "Write a model's HTML report",
     "export": "Write a model as code, a workbook or equations",

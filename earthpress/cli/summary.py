@@ -1,4 +1,4 @@
-"""The few lines that ``run``, ``train`` and ``retrain`` print when they finish."""
+"""The few lines that ``run``, ``train``, ``retrain`` and ``shorten`` print when they finish."""
 
 from __future__ import annotations
 
@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any
 from earthpress.cli.text import align
 from earthpress.formatting import number, r_squared
 from earthpress.models.record import SPLIT_WORDS
-from earthpress.models.stated_errors import floor_sentences, quoted_errors, tolerance_sentence
+from earthpress.models.shortening_record import shortening_sentences
+from earthpress.models.stated_errors import (
+    error_sentences,
+    floor_sentences,
+    quoted_errors,
+    tolerance_sentence,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +26,17 @@ if TYPE_CHECKING:
 
 _METRICS = {"r2": "R²", "rmse": "RMSE", "mae": "MAE", "mape": "mean %", "max_rel_error": "worst %"}
 _HEADINGS = _METRICS | {"a20": "a20 %"}
+
+
+def print_formula_summary(result: TrainingResult) -> None:
+    print(_formula_lines(result.best))
+    if result.files:
+        _print_files(result.files)
+
+
+def _formula_lines(formula: Surrogate) -> str:
+    sentences = [*shortening_sentences(formula.record), *error_sentences(formula)]
+    return "\n  ".join([f"Short formula: {formula.name}.", *sentences])
 
 
 def print_summary(result: TrainingResult) -> None:
@@ -44,6 +61,8 @@ def print_summary(result: TrainingResult) -> None:
         print(f"  {sentence}")
     if record.refinement:
         print(f"\n{tolerance_sentence(record.refinement)}")
+    if formula := result.short_formula:
+        print(f"\n{_formula_lines(formula)}")
     tables = result.tables
     for name, title, key in (
         ("algorithms", "Training algorithms", "algorithm"),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from earthpress.datasets.sweeps.sweep import Progress
 from earthpress.errors import InputError
 from earthpress.models.columns import Rows
+from earthpress.models.surrogate import Surrogate
 from earthpress.status import OK, STATUS
 from earthpress.studies.space import StudySpace
 from earthpress.studies.space_axes import worded_inputs
@@ -22,6 +24,8 @@ from earthpress.training.comparison import fit_models
 from earthpress.training.refinement_verdict import with_verdict
 from earthpress.training.result import Stages, TrainingResult
 from earthpress.training.search_region import box_points
+from earthpress.training.shortening.goal import ShorteningGoal
+from earthpress.training.shortening.pipeline import shorten_model
 from earthpress.training.split_data import SplitData, prepare
 
 #: Each use of random numbers has a stream of its own, so that no two draw the same points.
@@ -81,7 +85,25 @@ def run_study(solver: StudySolver, progress: Stages | None) -> TrainingResult:
         dimensions = study.dimensional.dimensions(space.solver.parameters)
         models = {name: replace(model, dimensions=dimensions) for name, model in result.models.items()}
         result = replace(result, models=models)
+    if study.shorten is not None:
+        goal = ShorteningGoal(**study.shorten.model_dump(), seed=study.training.seed)
+        valid.progress = None
+        result = _with_model(result, shorten_model(result.best, goal, valid, progress))
     return replace(result, tables=tables)
+
+
+def _with_model(result: TrainingResult, added: Surrogate) -> TrainingResult:
+    """Put a model beside those that were compared, without changing which is best."""
+    record = result.best.record
+    shared: dict[str, Any] = {
+        "comparison": record.comparison | added.record.comparison,
+        "best": record.best,
+        "choice": record.choice,
+    }
+    models = result.models | {added.name: added}
+    return replace(
+        result, models={n: replace(m, record=replace(m.record, **shared)) for n, m in models.items()}
+    )
 
 
 def _as_one_stage(progress: Progress | None, total: int, finished: int = 0) -> Progress:

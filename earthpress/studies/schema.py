@@ -11,6 +11,7 @@ from earthpress.errors import InputError
 from earthpress.generators.own.base import DEFAULT_TIME_LIMIT
 from earthpress.studies.dimensional import DimensionalSection
 from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
+from earthpress.training.shortening.goal import MOST_HIDDEN, USUAL_EFFORT
 
 Seconds = Annotated[float, Field(gt=0, le=30 * 86400)]
 
@@ -47,6 +48,23 @@ class Command(_Section):
     time_limit: Seconds | None = Field(None, validation_alias=AliasChoices("time_limit", "timeout"))
 
 
+class Shortening(_Section):
+    """The ``[shorten]`` section: the run ends in a short formula, as ``earthpress shorten`` would make it."""
+
+    tolerance: float | None = Field(
+        None, gt=0, allow_inf_nan=False, description="the worst error allowed, in %"
+    )
+    hidden: StrictInt | None = Field(None, ge=1, le=MOST_HIDDEN, description="instead, a number of neurons")
+    derived: bool = Field(True, description="try products and logarithms of the inputs")
+    effort: float = Field(USUAL_EFFORT, gt=0, allow_inf_nan=False, description="most work, in about seconds")
+
+    @model_validator(mode="after")
+    def _has_one_goal(self) -> "Shortening":
+        if (self.tolerance is None) == (self.hidden is None):
+            raise InputError("[shorten] needs either tolerance, in per cent, or hidden.")
+        return self
+
+
 class StudySchema(_Section):
     """What a study file says. ``Study`` adds the checks of its parts against each other and the solver."""
 
@@ -70,6 +88,7 @@ class StudySchema(_Section):
     folder: str | None = None  #: where an own solver's files are; ``load_study`` sets it
     training: TrainingSettings = TrainingSettings.model_validate({})
     refine: RefineSettings | None = None
+    shorten: Shortening | None = None
     verify: VerifySettings = VerifySettings.model_validate({})
 
     @model_validator(mode="before")

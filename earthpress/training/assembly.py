@@ -13,7 +13,7 @@ from earthpress.models.valid_range import ValidRange
 from earthpress.training import domain, reservations, splits
 from earthpress.training.calibration import Validation, validation_of, with_intervals
 from earthpress.training.fitting import FittedRegressor
-from earthpress.training.metrics import Metrics, measure, metrics_by_target
+from earthpress.training.metrics import baseline_errors, measure, metrics_by_target
 from earthpress.training.result import TrainingResult
 from earthpress.training.split_data import SplitData, has_few_groups
 from earthpress.version import __version__
@@ -130,7 +130,7 @@ def _measured(prepared: SplitData, judged: _Judged, fresh: Rows | None) -> Surro
         group=data.group_name,
         row_counts={split: len(rows.of(split)) for split in SPLITS if len(rows.of(split))},
         errors=errors,
-        baseline_errors=_baseline_errors(prepared, parts),
+        baseline_errors=baseline_errors(data.targets, prepared.baselines, parts),
         history=dict(fit.history),
         refinement=dict(judged.candidate.refinement),
         lasting_notes=list(data.record.notes),
@@ -156,15 +156,3 @@ def _cross_validated(prepared: SplitData, model: Surrogate, folds: Validation) -
     return Rows.join(folds.rows, prepared.test), np.vstack(
         [folds.predicted, model.evaluate(prepared.test.inputs)]
     )
-
-
-def _baseline_errors(prepared: SplitData, parts: Mapping[str, Rows]) -> Errors:
-    """Measure the user's baseline formulas alone, on the same rows as the model."""
-    targets = prepared.data.targets
-
-    def measured(rows: Rows) -> dict[str, Metrics]:
-        found = metrics_by_target(targets, rows.targets, prepared.baselines(rows.inputs))
-        return {target.name: found[target.name] for target in targets if target.baseline}
-
-    has_any = any(target.baseline for target in targets)
-    return {split: measured(rows) for split, rows in parts.items()} if has_any else {}

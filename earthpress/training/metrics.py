@@ -1,10 +1,11 @@
 """Error measures, all in the target's own units or in per cent."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from earthpress.models.columns import Target
+from earthpress.models.columns import Rows, Target
+from earthpress.models.record import Errors
 from earthpress.models.surrogate import Surrogate
 
 Metrics = dict[str, float | None]
@@ -68,6 +69,19 @@ def measure(
             if target.half_width is not None:
                 measured[target.name]["coverage"] = float(100 * inside.mean())
     return measured
+
+
+def baseline_errors(
+    targets: Sequence[Target], baselines: Callable[[np.ndarray], np.ndarray], parts: Mapping[str, Rows]
+) -> Errors:
+    """Measure the targets' baseline formulas alone, on the same rows as a model."""
+
+    def measured(rows: Rows) -> dict[str, Metrics]:
+        found = metrics_by_target(targets, rows.targets, baselines(rows.inputs))
+        return {target.name: found[target.name] for target in targets if target.baseline}
+
+    has_any = any(target.baseline for target in targets)
+    return {split: measured(rows) for split, rows in parts.items()} if has_any else {}
 
 
 def selection_scores(actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:

@@ -55,6 +55,11 @@ class TrainingResult:
         return [model for name, model in self.models.items() if name != self.best_name]
 
     @property
+    def short_formula(self) -> Surrogate | None:
+        """The shortened model, if one was made."""
+        return next((model for model in self.models.values() if model.record.shortening), None)
+
+    @property
     def notes(self) -> list[str]:
         """The remarks on the data, then the reservations about the chosen model and about the others."""
         reservations = [note for model in (self.best, *self.others) for note in model.record.notes]
@@ -65,6 +70,7 @@ class TrainingResult:
         """The content of ``metrics.json``."""
         record = self.best.record
         extras = {"refinement": record.refinement, "baseline": record.baseline_errors}
+        extras["shortening"] = self.short_formula.record.shortening if self.short_formula else {}
         return {"best": self.best_name, "models": record.comparison} | {k: v for k, v in extras.items() if v}
 
     def warn_of_notes(self) -> None:

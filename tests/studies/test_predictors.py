@@ -46,7 +46,8 @@ def test_a_predictor_holds_its_tolerance_on_new_points_with_edges(name):
 def test_a_predictor_is_small_and_comes_from_todays_study_and_solver(name):
     record, study = earthpress.load(name).record, load_study(name)
     assert (BUNDLED / f"{name}.epm").stat().st_size < 200_000
-    assert type(study).model_validate(record.study) == study
+    trained_from = type(study).model_validate(record.study)
+    assert trained_from.model_copy(update={"shorten": study.shorten}) == study  # which changes no predictor
     assert record.solver_version == study.make_solver().version
     assert record.refinement["met"]
     assert record.refinement["achieved"] <= TARGETS[name][1]

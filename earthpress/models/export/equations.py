@@ -4,7 +4,9 @@ Terms that are zero and factors that are one are left out, and so is whatever on
 """
 
 import functools
+import itertools
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,7 +16,7 @@ import numpy as np
 from earthpress import expressions
 from earthpress.models.export.notation import PRODUCT, SUM, Notation
 from earthpress.models.export.program import Program
-from earthpress.models.export.terms import Axis, Call, Item, Number, Reduce, Term, call
+from earthpress.models.export.terms import Axis, Call, Item, Number, Reduce, Term, call, item
 
 #: Marks where a long equation may be broken.
 BREAK = "\n"
@@ -55,7 +57,37 @@ def equations_of(program: Program) -> list[Equation]:
         if left.array not in _HELPERS or left in read:
             equations.append(Equation(left, right))
             read.update(leaves(right))
-    return equations[::-1]
+    return _with_repeats_named(equations[::-1])
+
+
+def _with_repeats_named(equations: list[Equation]) -> list[Equation]:
+    """Give a variable t to each part that users' formulas repeat, so that it is worked out once."""
+    for count in itertools.count():
+        parts = [
+            part for left, right in equations if left.array in "xbt" for part in _parts_worth_naming(right)
+        ]
+        repeated = [part for part, times in Counter(parts).items() if times > 1]
+        if not repeated:
+            break
+        part, name = max(repeated, key=lambda part: len(repr(part))), item("t", -1 - count)
+        first = next(n for n, (_, right) in enumerate(equations) if part in _parts_worth_naming(right))
+        equations = [
+            Equation(left, _replaced(right, {part: name}) if left.array in "xbt" else right)
+            for left, right in equations
+        ]
+        equations.insert(first, Equation(name, part))
+    names = [left for left, _ in equations if left.array == "t"]
+    in_order: dict[Term, Item] = {name: item("t", index) for index, name in enumerate(names)}
+    return [Equation(in_order.get(left, left), _replaced(right, in_order)) for left, right in equations]
+
+
+def _parts_worth_naming(term: Term) -> list[Term]:
+    """Return the parts that read two variables or more. A conversion to radians stays with its function."""
+    if not isinstance(term, Series | Call) or sum(isinstance(leaf, Item) for leaf in leaves(term)) < 2:
+        return []
+    inner = term.terms if isinstance(term, Series) else term.arguments
+    own: list[Term] = [] if Number(math.pi / 180) in inner else [term]
+    return own + [part for argument in inner for part in _parts_worth_naming(argument)]
 
 
 def _products_of_scaled_inputs(equations: dict[Item, Term]) -> dict[Term, Term]:
@@ -117,12 +149,14 @@ def _simplified(operation: str, *arguments: Term) -> Term:
 
 
 def _replaced(term: Term, stand_ins: Mapping[Term, Term]) -> Term:
+    if term in stand_ins:
+        return stand_ins[term]
     match term:
         case Series(terms):
             return Series(tuple(_replaced(part, stand_ins) for part in terms))
         case Call(operation, arguments):
             return _simplified(operation, *(_replaced(argument, stand_ins) for argument in arguments))
-    return stand_ins.get(term, term)
+    return term
 
 
 def leaves(term: Term) -> list[Term]:

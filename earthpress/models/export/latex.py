@@ -31,6 +31,7 @@ _DOCUMENT = Template(r"""\documentclass[10pt]{article}
 \begin{document}
 {\large\bfseries\raggedright $title\par}
 $size
+$subject\par
 \medskip
 \quantity{\textbf{Symbol}}{\textbf{Meaning}}{\textbf{Valid range}}{\textbf{Example}}
 \divider
@@ -117,7 +118,7 @@ def render(program: Program, stem: str) -> str:
     sheet, printer = Sheet(program), _Latex(program)
     quantities = [
         rf"\quantity{{${printer.item(q.variable)}$}}{{{_escaped(q.description)}}}"
-        f"{{{_escaped(q.valid_values or 'result')}}}{{{_value(q.example)}}}"
+        f"{{{_escaped(q.extent)}}}{{{_value(q.example)}}}"
         for q in sheet.quantities
     ]
     equations = []
@@ -133,6 +134,7 @@ def render(program: Program, stem: str) -> str:
     return _DOCUMENT.substitute(
         title=_escaped(about.title(program.model)),
         size=r"\small" if sheet.numbers <= PAGE_OF_NUMBERS * 0.7 else r"\footnotesize",
+        subject=_escaped(sheet.subject),
         quantities="\n".join(quantities),
         usage=_escaped(" ".join([USAGE, *[ANGLES] * sheet.uses_angles])),
         equations="\n".join(equations),

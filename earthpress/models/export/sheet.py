@@ -13,7 +13,7 @@ from earthpress.models.export import about
 from earthpress.models.export.digits import cases_to_try
 from earthpress.models.export.equations import Equation, equations_of, leaves, value_of
 from earthpress.models.export.program import Program, describe
-from earthpress.models.export.terms import Call, Item, Number, item
+from earthpress.models.export.terms import Call, Item, Number, item, parts
 from earthpress.models.forms import LinearForm, TanhNetwork
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import with_unit
@@ -25,6 +25,8 @@ USAGE = (
 PAGE_OF_NUMBERS = 130
 #: Significant digits of the example's values: enough to reach its result from any printed line.
 _EXAMPLE_DIGITS = 5
+#: The example's inputs are rounded to the power of ten that cuts their range into about this many steps.
+_ROUND_STEPS = 15
 _CAPTIONS = {
     "x": "Derived inputs",
     "f": "Categories, 1 for one word and 0 for the others",
@@ -52,8 +54,13 @@ class Quantity(NamedTuple):
 
     @property
     def description(self) -> str:
-        """Its meaning, then the name that is typed for it, with its unit."""
-        return "; ".join(filter(None, [self.meaning, with_unit(self.column.name, self.column.unit)]))
+        """Its meaning, then the name that is typed for it."""
+        return f"{self.meaning} ({self.column.name})" if self.meaning else self.column.name
+
+    @property
+    def extent(self) -> str:
+        """Its valid values and its unit."""
+        return with_unit(self.valid_values or "result", self.column.unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,16 +79,16 @@ class Sheet:
     @cached_property
     def blocks(self) -> dict[str, list[Equation]]:
         """The equations under their captions."""
-        blocks: dict[tuple[str, str], list[Equation]] = {}
+        blocks: dict[str, list[Equation]] = {}
+        waiting: list[Equation] = []  # the parts of a user's formula stand just before it
         for equation in self.equations:
             array, (index,) = equation.left.array, equation.left.place()
-            is_end = array == "r" and self.program.results[index].end
-            blocks.setdefault((_INTERVALS if is_end else _CAPTIONS[array[0]], array), []).append(equation)
-        # Each target with a varying interval has scaled features of its own, under the same caption.
-        merged: dict[str, list[Equation]] = {}
-        for (caption, _), equations in blocks.items():
-            merged.setdefault(caption, []).extend(equations)
-        return merged
+            waiting.append(equation)
+            if array != "t":
+                is_end = array == "r" and self.program.results[index].end
+                blocks.setdefault(_INTERVALS if is_end else _CAPTIONS[array[0]], []).extend(waiting)
+                waiting = []
+        return blocks
 
     @cached_property
     def example(self) -> dict[Item, float]:
@@ -117,7 +124,13 @@ class Sheet:
 
     @property
     def uses_angles(self) -> bool:
-        return not self.program.operations.isdisjoint(("sin", "cos", "tan", "asin", "acos", "atan"))
+        calls = (part for step in self.program.steps for part in parts(step.value) if isinstance(part, Call))
+        return any(part.operation in ("sin", "cos", "tan", "asin", "acos", "atan") for part in calls)
+
+    @property
+    def subject(self) -> str:
+        """What the study says that it is about, if there is one."""
+        return str(self.program.model.record.study.get("description", ""))
 
     @cached_property
     def _example_digits(self) -> int:
@@ -151,14 +164,15 @@ def _example_case(model: Surrogate) -> list[float]:
     cases = cases_to_try(model)
     low, high = np.array([(column.low, column.high) for column in model.inputs]).T
     spans = np.where(high > low, high - low, 1)
-    for digits in (1, 2, 3):
-        decimals = (digits - 1 - np.floor(np.log10(spans / 2))).astype(int).tolist()
-        tidy = (
-            np.array([list(map(round, case, decimals)) for case in cases.tolist()]).reshape(cases.shape) + 0.0
+    is_discrete = np.array([bool(column.discrete_values) for column in model.inputs])
+    decimals = np.round(-np.log10(spans / _ROUND_STEPS)).astype(int)
+    for finer in range(3):
+        tidy = np.column_stack(
+            [np.round(v, places) for v, places in zip(cases.T, decimals + finer, strict=True)]
         )
-        tidy = np.where([bool(column.discrete_values) for column in model.inputs], cases, tidy)
+        tidy = np.where(is_discrete, cases, tidy + 0.0)
         tidy = tidy[model.in_range(tidy) & np.isfinite(model.evaluate(tidy)).all(axis=1)]
         if len(tidy):
             from_quarters = np.abs(np.abs((tidy - low) / spans - 0.5) - 0.25)
-            return list(tidy[np.square(from_quarters).sum(axis=1).argmin()].tolist())
+            return list(tidy[np.square(from_quarters)[:, ~is_discrete].sum(axis=1).argmin()].tolist())
     return list(model.example_case().values())

@@ -83,7 +83,7 @@ def sheet_html(model: Surrogate, *, with_record: bool = True) -> str:
     sheet, printer = Sheet(program), _Html(program)
     quantities = [
         f'<td class="maths">{_maths(printer.item(q.variable))}</td><td>{_words(q.description)}</td>'
-        f"<td>{_words(q.valid_values or 'result')}</td>{_value(q.example)}"
+        f"<td>{_words(q.extent)}</td>{_value(q.example)}"
         for q in sheet.quantities
     ]
     equations = []

@@ -17,6 +17,8 @@ from earthpress.symbols import symbol_of, text_symbol
 
 _WIDTH = 100
 _ANGLES = "sind, cosd and tand take degrees; other trigonometric functions work in radians."
+#: Where a term that is too long for a line is broken: before a product that is not in a quoted name.
+_BEFORE_FACTOR = r" (?=[*/] [^`]*$)"
 #: Stands for a space at which a line must not be broken.
 _GLUE = "\0"
 
@@ -24,10 +26,11 @@ _GLUE = "\0"
 class _Text(Equations):
     operators: ClassVar[dict[str, str]] = Equations.operators | {"+": f"{BREAK}+ ", "-": f"{BREAK}- "}
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, sheet: Sheet) -> None:
+        program = sheet.program
         self.names = {"x": program.x_names, "r": [result.name for result in program.results]}
         taken = self.names["x"] + self.names["r"]
-        for variable, size in variable_sizes(program.steps).items():
+        for variable, size in (variable_sizes(program.steps) | {"t": len(sheet.equations)}).items():
             prefix = variable
             while any(re.fullmatch(rf"{prefix}\d+", name) for name in taken):  # a column may be called y1
                 prefix += "_"
@@ -53,7 +56,12 @@ class _Text(Equations):
 
 
 def _wrapped(equation: str) -> list[str]:
-    first, *pieces = equation.split(BREAK)
+    first, *terms = equation.split(BREAK)
+    pieces = [
+        piece
+        for term in terms
+        for piece in (re.split(_BEFORE_FACTOR, term) if len(term) > _WIDTH - 10 else [term])
+    ]
     lines = [f"  {first}"]
     for piece in pieces:
         if len(lines[-1]) + len(piece) < _WIDTH:
@@ -82,13 +90,18 @@ def _symbols(sheet: Sheet) -> list[str]:
 
 
 def render(program: Program, stem: str) -> str:
-    sheet, printer = Sheet(program), _Text(program)
+    sheet = Sheet(program)
+    printer = _Text(sheet)
 
     def values(variables: list[Item]) -> str:
         return ", ".join(f"{printer.item(v)}{_GLUE}={_GLUE}{sheet.shown(v)}" for v in variables)
 
     usage = [USAGE, *["log is the natural logarithm."] * ("log" in program.operations)]
-    lines = [*_paragraph(about.one_line(about.title(program.model))), ""]
+    lines = [
+        *_paragraph(about.one_line(about.title(program.model))),
+        *_paragraph(about.one_line(sheet.subject)),
+        "",
+    ]
     lines += [f"{about.INPUTS}, and results:", *_symbols(sheet)]
     for heading, entries in sheet.sections.items():
         lines += _paragraph(about.one_line(f"{heading}: {about.run_together(entries)}"))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress.models.export.equations import Equations
-from earthpress.models.export.notation import ATOM, POWER, PRODUCT, SIGNED, SUM
+from earthpress.models.export.notation import ATOM, POWER, PRODUCT, SUM
 from earthpress.models.export.program import Program
 from earthpress.models.export.terms import Call, Item, Number, Term, item
 from earthpress.symbols import Named, parts, symbol_of
@@ -17,7 +17,7 @@ ANGLES = "Angles marked ° are in degrees, and all others in radians."
 #: A name stands for itself in an equation if it is one short word. Any other becomes x or r with a number.
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,13}")
 #: The equations' own variables, such as z_1, which a column must not be taken for.
-_OWN_VARIABLE = re.compile(r"[xfuvzybqehr]_?[a-j]*\d+")
+_OWN_VARIABLE = re.compile(r"[xftuvzybqehr]_?[a-j]*\d+")
 
 
 @dataclass(frozen=True)
@@ -108,5 +108,5 @@ class Typeset(Equations, ABC):
 
 
 def _binding(symbol: str) -> int:
-    """A symbol such as δ/φ is itself an expression, and is bracketed wherever it is an operand."""
-    return ATOM if re.fullmatch(r"[^-+/·²³ ]*", symbol) else SIGNED
+    """A symbol such as δ/φ is itself an expression, and is bracketed wherever a sum would be."""
+    return ATOM if re.fullmatch(r"[^-+/·²³ ]*", symbol) else SUM

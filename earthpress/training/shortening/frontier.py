@@ -10,8 +10,6 @@ from earthpress.training.shortening.judges import Judge, Judged
 from earthpress.training.shortening.network import SparseNetwork
 from earthpress.training.shortening.structure import POPULATION, StructureSearch
 
-#: A formula of more neurons does not fit on a page.
-MOST_HIDDEN = 16
 #: Growth ends when this many more neurons have not helped, as happens once the rest is noise.
 _PATIENCE = 3
 #: Shares of the effort by which growth must end, and by which the population must be complete.
@@ -99,6 +97,15 @@ class Frontier:
         sizes = np.array(sorted(self.search.best))
         wanted = np.linspace(sizes[0], chosen, _OTHER_SIZES)
         self._finish_sizes(np.unique(sizes[np.abs(sizes - wanted[:, None]).argmin(axis=1)]).tolist())
+
+    def finish_again(self, chosen: Callable[[], int]) -> None:
+        """After the judge has gained points, refit the ``chosen`` size, and larger ones if it fails."""
+        count, done = chosen(), set[int]()
+        self.finished = {size: self.judge.judge(judged.network) for size, judged in self.finished.items()}
+        while count not in done and len(done) < _OTHER_SIZES:
+            done.add(count)
+            self.finished[count] = self.judge.finish(self.finished[count].network)
+            count = min((size for size in self.finished if max(done) < size < chosen()), default=chosen())
 
     def _improve(self, size: Callable[[], int]) -> None:
         start = self._share()

@@ -95,6 +95,11 @@ class SparseNetwork:
         rate = (1 - np.square(z[:-1])) * change
         return 2 * (step.V[:, :-1] @ rate - self.V[:, :-1] @ (rate * change * z[:-1]))
 
+    def without_silent_neurons(self) -> "SparseNetwork":
+        """Drop neurons that no output reads. No weight changes, so a rounded network stays rounded."""
+        keep = self.V[:, :-1].any(axis=0)
+        return SparseNetwork(self.W[keep], self.V[:, np.r_[keep, True]]) if keep.any() else self
+
     def without_idle_neurons(self) -> "SparseNetwork":
         """Drop neurons that no output reads, and fold those that read no feature into the output biases."""
         varies, is_read = self.W[:, :-1].any(axis=1), self.V[:, :-1].any(axis=0)
