@@ -11,7 +11,7 @@ from earthpress.generators.stress_field.wall_stress import wall_stresses
 from earthpress.generators.wall_problem import WallProblem, check_angles
 
 #: The error allowed in one step of the march. It leaves K within about 1e-5.
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-5
 
 
 def horizontal_coefficients(cases: Cases) -> np.ndarray:

@@ -18,6 +18,7 @@ _MOST_STEPS = 200_000
 #: The largest change of θ or ψ between the recorded points of a path.
 _RECORDED_STEP = 0.002
 #: The squared distance from the fixed point on the Rankine zone's edge at which a path has arrived there.
+#: A march with a loose tolerance stops sooner.
 _AT_FIXED_POINT = 1e-12
 #: Below this ln χ the stress has vanished, so the path began with too little.
 _VANISHED = -25.0
@@ -129,7 +130,7 @@ def shoot(soil: Soil, y: State, tolerance: float, path: np.ndarray) -> tuple[flo
         theta, log_chi, psi = y
         chi = math.exp(log_chi)
         distance = chi * ((psi - mu) ** 2 + ((chi - math.cos(theta - f) / c) / (2 * chi * s)) ** 2)
-        if arrived or distance < _AT_FIXED_POINT:
+        if arrived or distance < max(_AT_FIXED_POINT, tolerance / 1000):
             return _residual(soil, y), count
         if psi >= math.pi - mu:
             return math.copysign(abs(_residual(soil, y)) + 1e-14, s), count
