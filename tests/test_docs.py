@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r'^```(python|sh|toml title="[^"]+")\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
 def page_name(page):
@@ -18,10 +18,13 @@ def page_name(page):
 @pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=page_name)
 def test_examples_run_in_page_order(page, cli, tmp_path, monkeypatch):
-    """Blocks fenced as python or sh run. What is slow or needs a user's files is fenced as console."""
+    """Blocks of python or sh run, and toml with a title is saved. What is slow is fenced as console."""
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "example"}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language.startswith("toml"):
+            Path(language.split('"')[1]).write_text(code, encoding="utf-8")
+            continue
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)  # noqa: S102 (the project's own docs)
             continue

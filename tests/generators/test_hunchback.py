@@ -244,3 +244,23 @@ def test_a_row_does_not_depend_on_its_batch():
 def test_cases_outside_the_method_are_refused(changes, message):
     with pytest.raises(InputError, match=message):
         solve(**changes)
+
+
+def test_a_wall_that_is_all_in_tension_has_no_thrust():
+    soil = {"tension_cutoff": True, "water_height": -10, "alpha_a": 0.01, "n_p": 2}
+    result = get_solver("hunchback").solve(height=3, phi=30, theta1=0, theta2=0, **soil)
+    assert (result.Ka, result.zbar) == (0, None)
+
+
+@pytest.mark.parametrize(
+    "wall",
+    [
+        {"height": 5, "theta1": 0, "theta2": 0},
+        {"height": 6, "theta1": 20, "theta2": 10, "delta": 15, "water_height": 2},
+    ],
+)
+def test_the_result_says_how_much_suction_took_off(wall):
+    wet, dry = (get_solver("hunchback").solve(phi=30, flow_ratio=flow, **wall) for flow in (0, -1))
+    relief = dry.load_horizontal - wet.load_horizontal
+    assert f"Suction takes {relief:.4g} kN/m" in " ".join(wet.warnings)
+    assert "Suction takes" not in " ".join(dry.warnings)

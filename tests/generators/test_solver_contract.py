@@ -1,12 +1,14 @@
 """What a solver gets from its declaration: checks, stand-ins and a status for every row."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import earthpress
 from earthpress.errors import EarthpressWarning, InputError, SolverError
 from earthpress.generators import Answer, RowSolver, get_solver, solver_names
 from earthpress.parameters import Output, Parameter
+from earthpress.symbols import is_symbol
 
 
 class Root(RowSolver):
@@ -97,3 +99,38 @@ def test_an_input_changes_only_the_outputs_that_it_is_declared_to_affect(name, c
         after = solver.solve(**solver.example | {changed: value})
         moved = {output for output in before if after[output] != pytest.approx(before[output], rel=1e-9)}
         assert set() < moved <= set(solver.affects_only[changed])
+
+
+@pytest.mark.parametrize("name", solver_names()[:5])
+def test_each_built_in_solver_declares_its_problem_and_plain_names(name):
+    solver = get_solver(name).configured({"height": 1})
+    columns = [*solver.parameters.values(), *solver.outputs]
+    assert solver.problem and solver.source
+    assert not [
+        each.name for each in columns if not each.label or (each.symbol and not is_symbol(each.symbol))
+    ]
+
+
+@pytest.mark.parametrize("name", ["rankine", "coulomb", "stress-field"])
+def test_a_height_adds_forces_and_nothing_changes_without_one(name):
+    solver, case = get_solver(name), {"state": "active", "phi": 30, "beta": 10}
+    plain, sized = solver.solve(**case), solver.solve(height=4, unit_weight=20, **case)
+    assert list(plain) == [each.name for each in solver.outputs] and not {"height", "unit_weight"} & set(
+        plain.inputs
+    )
+    assert {key: sized[key] for key in plain} == dict(plain)
+    assert (sized.thrust, sized.thrust_height) == pytest.approx((160 * plain.K_horizontal, 4 / 3))
+    assert np.hypot(sized.thrust, sized.thrust_vertical) == pytest.approx(160 * plain.K)
+    table = earthpress.solve(name, pd.DataFrame({"height": [4, 8]}), unit_weight=20, **case)
+    assert table["thrust"].tolist() == pytest.approx([sized.thrust, 4 * sized.thrust])
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "hint"),
+    [("unit_weight", 102.4, "in pcf, give 16.09"), ("phi", 0.61, "radians, give 34.95")],
+)
+def test_a_value_that_looks_like_another_unit_gets_a_hint(name, value, hint):
+    assert (
+        hint
+        in get_solver("coulomb").solve(**{"state": "active", "phi": 30, "height": 5, name: value}).warnings[0]
+    )

@@ -16,7 +16,7 @@ from wall_files import EXAMPLES, SAND, solved, toml, wall_file, wall_text
 import earthpress
 from earthpress.errors import EarthpressWarning, InputError
 from earthpress.generators import WallFile
-from earthpress.generators.wall_file import keys
+from earthpress.generators.wall_file import keys, outputs
 from earthpress.generators.wall_file.starter import STARTER
 from earthpress.studies.study import parse_study
 
@@ -184,3 +184,12 @@ def test_a_study_that_may_read_no_file_cannot_name_a_wall(tmp_path):
     assert parse_study(STUDY, folder=tmp_path).wall == SWEPT
     with pytest.raises(InputError, match="not allowed here"):
         parse_study(STUDY, folder=tmp_path, allow_own_solver=False)
+
+
+def test_the_tutorial_shows_the_shipped_examples_and_the_manual_lists_every_key_and_result():
+    tutorial, manual = (
+        (EXAMPLES.parents[1] / "docs" / f"{page}.md").read_text("utf-8") for page in ("tutorial", "walls")
+    )
+    for name in ("basement.toml", "basement-study.toml"):
+        assert (EXAMPLES / name).read_text("utf-8") in tutorial
+    assert not [name for name in (*(key for _, key in _PLACES), *outputs.NAMES) if f"`{name}`" not in manual]

@@ -8,11 +8,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
-from earthpress.generators import Sketch, Solution, get_solver
+from earthpress.generators import Sketch, Solution
+from earthpress.generators.registry import solver_of
 from earthpress.generators.stress_field.field import Field
 from earthpress.generators.wall_problem import ray
+from earthpress.reports.drawings.section import FONT
 from earthpress.reports.drawings.wall import case_title, draw_section
-from earthpress.reports.style import PALETTE, new_figure
+from earthpress.reports.style import PAGE_WIDTH, PALETTE, new_figure
 
 _EDGE_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.2}
 
@@ -20,11 +22,12 @@ _EDGE_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth":
 def plot_field(solution: Solution) -> Figure:
     """Draw the field of a ``stress-field`` solution."""
     field: Field = solution.details
-    figure = new_figure(10.0, 5.6)
+    figure = new_figure(PAGE_WIDTH, 4.2)
     panels = figure.subplot_mosaic([["section", "chi"], ["section", "psi"]], width_ratios=[1.9, 1])
     section, passive = panels["section"], solution.inputs["state"] == "passive"
-    sketch = get_solver(solution.solver).sketch(solution)
-    _frame(section, sketch)
+    sketch = solver_of(solution).sketch(solution)
+    height = -sketch.wall[-1, 1]
+    _frame(section, sketch, height)
     draw_section(section, sketch)
     for turn, is_major in ((0.0, passive), (np.pi / 2, not passive)):
         _draw_trajectories(section, field, turn, is_major)
@@ -40,22 +43,26 @@ def plot_field(solution: Solution) -> Figure:
     panels["psi"].set_xlabel("θ: ray from the vertical [deg]")
     if field.singular_line is not None:
         kind = "stress discontinuity" if solution["regime"] == "discontinuity" else "edge of the Rankine zone"
-        line = ray(np.radians(field.singular_line), np.array([0.0, 100.0]))
+        line = ray(np.radians(field.singular_line), np.array([0.0, 100.0 * height]))
         section.plot(*line.T, label=f"{kind}, θ = {field.singular_line:.1f}°", zorder=5, **_EDGE_STYLE)
         for name in ("chi", "psi"):
             panels[name].axvline(field.singular_line, **_EDGE_STYLE)
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    figure.suptitle(case_title(solution), fontsize="medium")
+    for axes in panels.values():
+        axes.tick_params(labelsize=FONT)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.label.set_fontsize(FONT)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=FONT)
+    figure.suptitle(case_title(solution, 120), fontsize=FONT)
     return figure
 
 
-def _frame(axes: Axes, sketch: Sketch) -> None:
-    left = sketch.wall[:, 0].min() - 0.15
-    right = max(min(sketch.ground[-1, 0], 3.5), sketch.wall[-1, 0] + 0.5, 1.6)
+def _frame(axes: Axes, sketch: Sketch, height: float) -> None:
+    left = sketch.wall[:, 0].min() - 0.15 * height
+    right = max(min(sketch.ground[-1, 0], 3.5 * height), sketch.wall[-1, 0] + 0.5 * height, 1.6 * height)
     slip = sketch.failure_surfaces[0]
     ground_level = np.clip(right * sketch.ground[-1, 1] / sketch.ground[-1, 0], -right, right)
-    bottom = min(slip[slip[:, 0] <= right, 1].min(), ground_level) - 0.25
-    top = max(ground_level, 0) + 0.1
+    bottom = min(slip[slip[:, 0] <= right, 1].min(), ground_level) - 0.25 * height
+    top = max(ground_level, 0) + 0.1 * height
     axes.set(xlim=(left, right), ylim=(min(bottom, top - 0.7 * (right - left)), top), aspect="equal")
 
 
@@ -70,7 +77,7 @@ def _draw_trajectories(axes: Axes, field: Field, turn: float, is_major: bool) ->
         if len(seen) > 2 and np.median(crowd.query(seen)[0]) > size / 26:
             drawn.append(line)
             crowd = KDTree(np.vstack(drawn))
-    colour, width, name = (PALETTE[0], 1.1, "major") if is_major else (PALETTE[2], 0.6, "minor")
+    colour, width, name = (PALETTE[0], 0.9, "major") if is_major else (PALETTE[2], 0.35, "minor")
     collection = LineCollection(drawn, colors=colour, linewidths=width, label=f"{name} principal stress")
     axes.add_collection(collection, autolim=False)
 
