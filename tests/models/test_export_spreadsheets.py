@@ -123,7 +123,7 @@ def test_the_first_sheet_prints_on_one_readable_page_and_the_whole_on_few(tmp_pa
     assert len(pages) <= 6
     assert ">unhide<" in pages[0] and ">Paste<" in pages[1]  # its last line, and the next sheet's first
     top, bottom = re.search(r'yMin="([\d.]+)"[^>]*yMax="([\d.]+)">unhide<', pages[0]).groups()
-    assert float(bottom) - float(top) >= 9  # points from ascender to descender, so type of about 8
+    assert float(bottom) - float(top) >= 10  # points from ascender to descender, so type of about 9
 
 
 def test_stored_values_equal_recalculated_ones(recalculated):

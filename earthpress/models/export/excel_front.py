@@ -17,8 +17,8 @@ from earthpress.models.valid_range import NOT_VALID
 FRONT, MANY, WORKING = "Predictor", "Many rows", "Working"
 FIRST_INPUT_ROW = 6
 _BANNER_ROW, _BANNER = 3, "$A$4"
-#: In characters. Together they fill the width of an A4 or Letter page at nearly full size.
-_WIDTHS = (16, 12, 9, 11, 11, 9, 36)
+#: In characters. Together they fill the width of an A4 or Letter page at full size.
+_WIDTHS = (13, 11, 8, 10, 10, 8, 28)
 _LAST = len(_WIDTHS) - 1
 #: Heights in points: of a line, the most that Excel allows a row, and the most to shrink onto one page.
 _LINE, _TALLEST_ROW, _TALLEST_PAGE = 15, 409, 1000
