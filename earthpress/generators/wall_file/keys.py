@@ -135,7 +135,7 @@ LAYER = _by_name(
 LOAD = _by_name(
     _number("from", "distance from the top of the wall to the strip's near edge", "m", "x", "near edge"),
     _positive("to", "distance from the top of the wall to the strip's far edge", "m", "x′", "far edge"),
-    _number("pressure", "pressure of the strip", "kPa", "q", "strip pressure"),
+    _number("pressure", "pressure of the strip", "kPa", "q_s", "strip pressure"),
     Parameter("rigid", "a footing, as opposed to a flexible load", default=True),
 )
 COORDINATE = Parameter("coordinate", "a coordinate of a corner", "m")

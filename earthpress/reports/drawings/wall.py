@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from earthpress.generators import Sketch, Solution
 from earthpress.generators.registry import solver_of
@@ -22,7 +23,7 @@ _WIDEST = 4.5
 #: A section that is wider than this many times its height takes a page's width, not a column's.
 _WIDEST_IN_COLUMN = 1.7
 #: In inches: the margins for the axes' labels, the gap between the panels, and a line of text.
-_LEFT, _RIGHT, _BELOW, _GAP, _LINE = 0.45, 0.05, 0.46, 0.08, 0.135
+_LEFT, _RIGHT, _BELOW, _GAP, _LINE = 0.45, 0.05, 0.46, 0.12, 0.135
 _TALLEST = 3.0
 #: The least and the most of a figure's width that the pressure takes.
 _PRESSURE_SHARES = np.array([0.32, 0.4])
@@ -92,6 +93,7 @@ def sketch_figure(
             (start / width, below / height, size / width, tall / height), sharey=level_with
         )
         axes.tick_params(labelsize=FONT, length=2, pad=1.5, labelleft=level_with is None)
+        axes.xaxis.set_major_locator(MaxNLocator(int(2 + 1.6 * size), steps=[1, 2, 5, 10]))
         for label in (axes.xaxis, axes.yaxis):
             label.label.set_fontsize(FONT)
             label.labelpad = 2
@@ -132,7 +134,8 @@ def _write_around(figure: Figure, title: str, notes: list[str]) -> None:
 
 def _width_for(sketch: Sketch) -> float:
     wide, tall = np.diff(_extent(sketch), axis=0)[0]
-    is_busy = sketch.section is not None and bool(sketch.section.loads) and len(sketch.depth) > 0
+    wall = sketch.section
+    is_busy = wall is not None and len(wall.layers) + len(wall.loads) > 1 and len(sketch.depth) > 0
     return PAGE_WIDTH if wide > _WIDEST_IN_COLUMN * tall or is_busy else COLUMN_WIDTH
 
 

@@ -73,6 +73,15 @@ def _coefficients(diagram: Diagram) -> list[str | Table]:
     has_suction = any(zone.suction.any() for zone in diagram.zones)
     formula = "`K_h` `σ′_v`" + f" {sign} `K_c` `c`" * has_cohesion + " − `s`" * has_suction
     sentences = [f"The soil's horizontal pressure is `p` = {formula}."]
+    is_skew = one(wall.beta) and any(one(zone.band.piece.slope) for zone in diagram.zones)
+    surcharge = (", plus `q`/(1 + tan `β` tan `λ`)" if is_skew else ", plus `q`") * bool(one(wall.surcharge))
+    water = ", less the water pressure" * any(zone.band.has_water for zone in diagram.zones)
+    sentences.append(f"`σ′_v` is the weight of the soil above{surcharge}{water}.")
+    if (factor := one(diagram.submerged_factor)) != 1:
+        sentences.append(
+            f"Below the water table `k_h` and `k_v` count {factor:.4g} times: the mean total over the mean "
+            "effective stress."
+        )
     if has_suction:
         sentences.append("`s` is the suction stress, which `σ′_v` includes.")
     if any(layer.undrained for layer in wall.layers):
@@ -138,13 +147,19 @@ def _sums(diagram: Diagram) -> list[str | Table]:
             "the foot."
         )
     ]
+    if one(wall.surcharge):
+        added = one(diagram.soil.horizontal + diagram.heel[0].horizontal) - results["thrust_soil"]
+        sentences.append(
+            maths("The soil's rows include the surcharge, which adds {} {}.", added, units.force)
+        )
     if any(zone.suction.any() for zone in diagram.zones):
         sentences.append("Where there is suction the pressure is curved, and is summed over thin slices.")
     if rows[-1][-1] is not None:
         sentences.append(
             maths(
                 "`P_v` acts downwards"
-                + "; for the soil it is `P` tan(`λ` {} `δ`), plus any adhesion." * (wall.state != "rest")
+                + "; for the soil it is `P` tan(`λ`\N{NO-BREAK SPACE}{}\N{NO-BREAK SPACE}`δ`), plus any adhesion."
+                * (wall.state != "rest")
                 + "." * (wall.state == "rest"),
                 "−" if wall.state == "passive" else "+",
             )
@@ -152,7 +167,7 @@ def _sums(diagram: Diagram) -> list[str | Table]:
     for number, load in enumerate(wall.loads, 1):
         tall = height - one(diagram.back.top)
         near, far = np.degrees(np.arctan2(edge_distances(load, diagram.back)[:, 0], tall)).tolist()
-        template = "Strip load {} gives `q` `H` (`θ_2` − `θ_1`)/90° = {} × {} × ({}° − {}°)/90°."
+        template = "Strip load {} gives `q_s` `H` (`θ_2` − `θ_1`)/90° = {} × {} × ({}° − {}°)/90°."
         sentences.append(maths(template, number, one(load.pressure), tall, far, near))
     return [maths(" ".join(["{}"] * len(sentences)), *sentences), Table(headings, rows, has_total=True)]
 
