@@ -40,8 +40,9 @@ class CoefficientSolver(Solver):
     def configured(self, given: Mapping[str, Any]) -> Solver:
         return _WithForces(self) if "height" in given else self
 
-    def _read(self, given: Mapping[str, np.ndarray], size: int) -> Cases:
-        cases = super()._read(given, size)
+    def _read_one(self, values: Mapping[str, Any]) -> Cases:
+        # A table may well carry its unit weights along, so only a single case is told.
+        cases = super()._read_one(values)
         cases.warn(
             np.isfinite(cases["unit_weight"]), "unit_weight has no effect on K; add height for forces."
         )

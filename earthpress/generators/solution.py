@@ -60,6 +60,8 @@ class Sketch:
         default the symbol is λ, which is positive where soil rests on the face.
     back : ndarray, optional
         The line on which the pressure acts, where it is not the face.
+    crack_depth : float, default 0
+        How far below the ground the soil is cracked.
     """
 
     wall: np.ndarray
@@ -77,6 +79,7 @@ class Sketch:
     parts: Mapping[str, np.ndarray] = field(default_factory=dict)
     face_symbols: tuple[tuple[str, int], ...] = ()
     back: np.ndarray | None = None
+    crack_depth: float = 0.0
 
 
 def split_unit(label: str) -> tuple[str, str]:

@@ -42,5 +42,6 @@ def diagram_sketch(diagram: Diagram) -> Sketch:
         pressure=soil + water + strips,
         parts={"soil": soil, "water": water, "strips": strips},
         thrust=Thrust(results["thrust"], results["thrust_vertical"], height, wall.units.force),
+        crack_depth=results["crack_depth"],
         back=np.array([back.corners[0], back.corners[-1]])[..., 0] if back.is_virtual[0] else None,
     )

@@ -36,7 +36,7 @@ def warn_of_limits(diagram: Diagram, thrust: np.ndarray, cases: Cases) -> None:
             "Undrained soil is cracked below the water table. The cracks are taken as dry; water in them "
             "would add to the thrust.",
         )
-    if wall.state == "passive":
+    if wall.state == "passive" and wall.coefficients != "rankine":
         loaded = [
             zone.band.exists
             & ((wall.surcharge > 0) | (zone.band.layer_index > 0))
@@ -45,7 +45,7 @@ def warn_of_limits(diagram: Diagram, thrust: np.ndarray, cases: Cases) -> None:
             for layer in [wall.layers[zone.band.layer_index]]
         ]
         cases.warn(
-            np.any([~cases.ok, *loaded], axis=0),
+            np.any([~cases.ok, *loaded], axis=0) & ~diagram.back.is_virtual,
             "On a rough wall, a surcharge or an upper layer gives less passive resistance than K × its "
             "weight, "
             f"so this thrust can be too high. {_CHECK}",

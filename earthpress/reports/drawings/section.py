@@ -27,7 +27,7 @@ def draw_section(axes: Axes, sketch: Sketch) -> None:
     (soil,) = axes.fill(*outline.T, color=_SOILS[0], linewidth=0, zorder=0)
     if sketch.section is not None:
         _draw_layers(axes, sketch.section, soil)
-        _draw_loads(axes, sketch.section)
+        _draw_loads(axes, sketch.section, ground[0, 0])
     axes.plot(*ground.T, color=_EARTH, linewidth=1.1, zorder=2)
     if sketch.far_wall is not None:
         _draw_wall(
@@ -36,6 +36,20 @@ def draw_section(axes: Axes, sketch: Sketch) -> None:
     _draw_wall(axes, body_outline(sketch))
     if sketch.water_level is not None:
         _draw_water(axes, sketch, ground[-1, 0])
+    if sketch.crack_depth:
+        x = np.arange(0.1 * height, min(axes.get_xlim()[1], ground[-1, 0]), 0.16 * height)
+        x = x if sketch.back is None else x[x > sketch.back[0, 0]]
+        level = np.interp(x, *ground.T)
+        axes.vlines(
+            x,
+            level - sketch.crack_depth,
+            level,
+            color=_EARTH,
+            linewidth=0.5,
+            linestyle=(0, (6, 1)),
+            label="cracks",
+            zorder=1,
+        )
     if sketch.back is not None:
         axes.plot(
             *sketch.back.T, color="black", linewidth=0.7, linestyle="--", label="virtual back", zorder=4
@@ -164,11 +178,11 @@ def _draw_water(axes: Axes, sketch: Sketch, end: float) -> None:
     )  # a triangle that stands on its tip
 
 
-def _draw_loads(axes: Axes, wall: Wall) -> None:
+def _draw_loads(axes: Axes, wall: Wall, left: float) -> None:
     right, lift = min(axes.get_xlim()[1], wall.width or np.inf), 0.0
     if wall.surcharge:
         label = f"$q$ = {with_unit(wall.surcharge, wall.units.stress)}"
-        _draw_pressure_on_ground(axes, wall, (0.0, right), 0.0, _SURCHARGE_ARROW, label, "right")
+        _draw_pressure_on_ground(axes, wall, (left, right), 0.0, _SURCHARGE_ARROW, label, "right")
         lift = _SURCHARGE_ARROW
     for load in wall.loads:
         if load.start < right:

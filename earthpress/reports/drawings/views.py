@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from earthpress.errors import unknown_name
+from earthpress.errors import InputError, unknown_name
 from earthpress.generators import Solution
 from earthpress.generators.registry import is_wall_file
 
@@ -52,6 +52,8 @@ def draw(solution: Solution, view: str = "wall") -> "Figure":
         If the solver has no such view.
     """
     check_view(solution.solver, view)
+    if view != "wall" and solution.inputs.get("method") == "diagram":
+        raise InputError(f"The diagram has no {view}; that view needs method=limit-analysis.")
     module, function = _views_of(solution.solver)[view]
     return getattr(importlib.import_module(f"earthpress.reports.drawings.{module}"), function)(solution)
 

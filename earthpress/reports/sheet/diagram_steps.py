@@ -155,15 +155,10 @@ def _sums(diagram: Diagram) -> list[str | Table]:
     if any(zone.suction.any() for zone in diagram.zones):
         sentences.append("Where there is suction the pressure is curved, and is summed over thin slices.")
     if rows[-1][-1] is not None:
-        sentences.append(
-            maths(
-                "`P_v` acts downwards"
-                + "; for the soil it is `P` tan(`λ`\N{NO-BREAK SPACE}{}\N{NO-BREAK SPACE}`δ`), plus any adhesion."
-                * (wall.state != "rest")
-                + "." * (wall.state == "rest"),
-                "−" if wall.state == "passive" else "+",
-            )
-        )
+        sentences.append(maths("`P_v` acts downwards."))
+        if wall.state != "rest":
+            sign = "−" if wall.state == "passive" else "+"
+            sentences.append(maths("For the soil it is `P` tan(`λ`{}`δ`), plus any adhesion.", sign))
     for number, load in enumerate(wall.loads, 1):
         tall = height - one(diagram.back.top)
         near, far = np.degrees(np.arctan2(edge_distances(load, diagram.back)[:, 0], tall)).tolist()
