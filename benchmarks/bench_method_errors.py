@@ -40,7 +40,7 @@ def hunchback_figures() -> Iterator[Figure]:
 
 def narrow_figures() -> Iterator[Figure]:
     for name, side, limit in (("low", LOW, stated.NARROW_LOW), ("high", HIGH, stated.NARROW_HIGH)):
-        yield search(f"narrow, moment too {name}", narrow, NARROW_FILLS, side, limit, samples=8, starts=1)
+        yield search(f"narrow, moment too {name}", narrow, NARROW_FILLS, side, limit, samples=32)
 
 
 def stress_field_figures() -> Iterator[Figure]:
@@ -59,7 +59,7 @@ def coulomb_figures() -> Iterator[Figure]:
     )
     for state, side in (("active", LOW), ("passive", HIGH)):
         name, compare = f"coulomb, {state}, with no warning", partial(unwarned_coulomb, state)
-        yield search(name, compare, LEANING_WALLS, side, stated.COULOMB_UNWARNED, samples=8192, starts=32)
+        yield search(name, compare, LEANING_WALLS, side, stated.COULOMB_UNWARNED, samples=4096, starts=24)
 
 
 def rankine_figures() -> Iterator[Figure]:

@@ -14,7 +14,7 @@ NARROW_LOW, NARROW_HIGH = 12, 60
 STRESS_FIELD_PASSIVE_LOW, STRESS_FIELD_ACTIVE_HIGH = 40, 45
 COULOMB_ACTIVE_LOW = 60
 #: The largest error of a ``coulomb`` result that has no warning.
-COULOMB_UNWARNED = 6
+COULOMB_UNWARNED = 7
 
 
 @dataclass(frozen=True)

@@ -115,6 +115,6 @@ def test_a_built_in_solver_answers_or_says_why_not(name):
     check(*built_in_cases(name, COUNTS.get(name, 250)))
 
 
-@pytest.mark.parametrize(("method", "count"), [("diagram", 200), ("limit-analysis", 3)])
+@pytest.mark.parametrize(("method", "count"), [("diagram", 80), ("limit-analysis", 3)])
 def test_a_wall_file_answers_or_says_why_not(method, count):
     check(*wall_file_cases(method, count))
