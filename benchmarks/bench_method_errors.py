@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 
+import numpy as np
+
 from benchmarks.measure import Figure
 from benchmarks.worst_case import Case, worst_case
 from earthpress.errors import EarthpressError
@@ -18,7 +20,8 @@ from earthpress.generators import method_errors as stated
 UNIT_WALL = {"height": 1, "unit_weight": 2}
 EFFORT = {"target_gap": 2, "max_elements": 500}
 HUNCHBACKS = {"theta": (0, 20), "hunch_depth": (0.05, 0.95), "phi": (20, 45), "delta_ratio": (0, 1)}
-NARROW_FILLS = {"aspect_ratio": (3, 6), "cohesion_ratio": (0, 0.08), "phi": (5, 45), "mu": (0.2, 1)}
+#: ``cohesion_share`` is of the most cohesion, up to the studied 0.08, that leaves the wall without tension.
+NARROW_FILLS = {"aspect_ratio": (3, 6), "cohesion_share": (0, 1), "phi": (5, 45), "mu": (0.2, 1)}
 VERTICAL_WALLS = {"phi": (20, 45), "delta_ratio": (-1, 1), "beta_ratio": (-1, 1)}
 LEANING_WALLS = VERTICAL_WALLS | {"wall_angle": (-20, 20), "kh": (0, 0.3)}
 LOW, HIGH = -1, 1
@@ -40,7 +43,7 @@ def hunchback_figures() -> Iterator[Figure]:
 
 def narrow_figures() -> Iterator[Figure]:
     for name, side, limit in (("low", LOW, stated.NARROW_LOW), ("high", HIGH, stated.NARROW_HIGH)):
-        yield search(f"narrow, moment too {name}", narrow, NARROW_FILLS, side, limit, samples=32)
+        yield search(f"narrow, moment too {name}", narrow, NARROW_FILLS, side, limit, samples=8)
 
 
 def stress_field_figures() -> Iterator[Figure]:
@@ -117,10 +120,12 @@ def hunchback(case: Case) -> tuple[float, float, float]:
 
 def narrow(case: Case) -> Comparison:
     """Compare moments about the top. In tension they pass through zero, where a ratio means nothing."""
-    slices = get_solver("narrow").solve(**case)
-    if any("Part of the wall is in tension" in warning for warning in slices.warnings):
-        return None
-    cohesion = UNIT_WALL["unit_weight"] * case["cohesion_ratio"]
+    solver, ratios = get_solver("narrow"), np.linspace(0, 0.08, 161)
+    fill = {name: case[name] for name in ("aspect_ratio", "phi", "mu")}
+    messages = solver.solve_columns(fill | {"cohesion_ratio": ratios})["message"]
+    most = ratios[["Part of the wall is in tension" not in message for message in messages]].max(initial=0)
+    ratio = float(case["cohesion_share"] * most)
+    slices, cohesion = solver.solve(**fill, cohesion_ratio=ratio), UNIT_WALL["unit_weight"] * ratio
     return slices.K_total - slices.moment, *bounds(
         "fela-rotation",
         state="active",

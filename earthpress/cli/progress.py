@@ -10,20 +10,23 @@ _FIRST_LINE_SECONDS, _LONGEST_WAIT_SECONDS = 15.0, 600.0
 
 
 class _Pace:
-    """The time left at the mean speed so far. Rows done by an earlier run say nothing about the speed."""
+    """The time left at the mean speed since the first result, which also paid for starting and compiling."""
 
     def __init__(self) -> None:
-        self.started = time.monotonic()
-        self.first: int | None = None
+        self.counts: list[int] = []  # the count at the start, then at the first result
         self.latest = 0
+        self.started = 0.0
 
     def time_left(self, done: int, total: int) -> str:
-        if self.first is None or done < self.latest:  # a count that falls belongs to a new batch
-            self.started, self.first = time.monotonic(), done
+        if done < self.latest:  # a count that falls belongs to a new batch
+            self.counts = []
         self.latest = done
-        if not self.first < done < total:
+        if len(self.counts) < 2 and done not in self.counts:
+            self.counts.append(done)
+            self.started = time.monotonic()
+        if not self.counts[-1] < done < total:
             return ""
-        seconds = (time.monotonic() - self.started) * (total - done) / (done - self.first)
+        seconds = (time.monotonic() - self.started) * (total - done) / (done - self.counts[-1])
         if seconds < 100:
             return f"about {max(seconds, 1):.0f} s left"
         return (

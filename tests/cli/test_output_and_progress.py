@@ -69,6 +69,6 @@ def test_a_log_gets_the_time_left_at_the_speed_of_this_run(capsys, monkeypatch):
     clock = [0.0]
     monkeypatch.setattr(progress.time, "monotonic", lambda: clock[0])
     with progress.progress_bar("Solving") as show:
-        for clock[0], done in ((0, 900), (5, 901), (60, 902), (61, 903)):
+        for clock[0], done in ((0, 900), (500, 901), (530, 902), (531, 903)):
             show(done, 1000)
     assert capsys.readouterr().err == "Solving: 902 of 1,000, about 49 min left\n"
