@@ -52,5 +52,7 @@ def test_workers_take_large_arrays_with_a_temporary_folder_that_has_accents(tmp_
         "print(call_each(len, [(numpy.ones(300_000),)] * 2, 2))"
     )
     names = dict.fromkeys(("TMPDIR", "TEMP", "TMP", "JOBLIB_TEMP_FOLDER"), str(folder))
-    done = subprocess.run([sys.executable, "-c", code], env=os.environ | names, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | names, capture_output=True, text=True
+    )
     assert (done.stdout.strip(), done.stderr) == ("[300000, 300000]", "")

@@ -47,7 +47,7 @@ def extreme_value(parameter, generator, corner):
 
 
 def domain_cases(parameters, ordinary, count, seed=0):
-    """Yield an ordinary case with one, two ... or all of its inputs moved; every fourth to their very ends."""
+    """Yield an ordinary case with one, two ... or all of its inputs moved; every fourth to a corner."""
     generator = np.random.default_rng(seed)
     for number in range(count):
         size = min(generator.geometric(0.3), len(parameters)) if number % 8 else len(parameters)

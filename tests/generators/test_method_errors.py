@@ -1,0 +1,77 @@
+"""A method's own error is true, and travels with its results."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import earthpress
+from earthpress.datasets import sample
+from earthpress.generators import get_solver
+from earthpress.generators import method_errors as stated
+from earthpress.studies.study import parse_study
+
+pytestmark = pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")
+
+UNIT_WALL = {"height": 1, "unit_weight": 2}
+QUICK = {"target_gap": 3, "max_elements": 400}
+STUDY = """
+solver = "hunchback"
+targets = ["Ka"]
+fixed = { height = 6, theta1 = 20, theta2 = 20 }
+ranges.phi = [20, 45]
+sampling.rows = 32
+training.models = ["linear"]
+verify = { rows = 30, calibration_rows = 20 }
+"""
+
+
+def test_the_worst_hunchback_that_the_search_found_is_just_within_its_warning():
+    wall = UNIT_WALL | {"theta": 20, "hunch_depth": 0.5, "phi": 45, "delta_ratio": 1}
+    slices = get_solver("hunchback").solve(**wall, flow_ratio=-1)
+    exact = get_solver("fela").solve(**wall, **QUICK, state="active").thrust
+    assert stated.HUNCHBACK_LOW - 3 < 100 * (1 - slices.thrust_horizontal / exact) < stated.HUNCHBACK_LOW
+    assert stated.HUNCHBACK.text in slices.warnings
+
+
+def test_a_smooth_vertical_wall_is_exact_and_has_no_such_warning():
+    wall = get_solver("hunchback").solve(height=6, theta1=0, theta2=0, phi=30, flow_ratio=-1)
+    assert (wall.Ka, wall.warnings) == (pytest.approx(1 / 3), ())
+
+
+@pytest.mark.parametrize("state", ["active", "passive"])
+def test_coulomb_without_a_warning_is_close_to_the_static_bound(state):
+    ranges = {"phi": (20, 45), "delta_ratio": (-1, 1), "beta_ratio": (-1, 1), "wall_angle": (-20, 20)}
+    walls = sample(ranges, rows=512)
+    wedge, field = (earthpress.solve(name, walls, state=state) for name in ("coulomb", "stress-field"))
+    errors = 100 * np.abs(wedge["K"] / field["K"] - 1)[wedge["message"] == ""]
+    assert len(errors) > 50
+    assert stated.COULOMB_UNWARNED / 2 < errors.max() < stated.COULOMB_UNWARNED
+
+
+def test_the_warning_reaches_a_model_from_a_study_a_file_and_a_frame(tmp_path):
+    study = parse_study(STUDY)
+    frame = earthpress.generate(study, tmp_path / "d.csv", jobs=1)
+    results = [earthpress.run(study, jobs=1)]
+    results += [
+        earthpress.train(table, "Ka", "phi", models="linear") for table in (tmp_path / "d.csv", frame)
+    ]
+    for result in results:
+        assert (
+            earthpress.load(result.best.save(tmp_path / "m.epm")).record.notes.count(stated.HUNCHBACK.text)
+            == 1
+        )
+
+
+@pytest.mark.parametrize(("delta", "notes"), [(10, []), (-10, [stated.STRESS_FIELD["passive"].text])])
+def test_a_model_carries_a_warning_only_if_its_rows_do(delta, notes):
+    table = earthpress.solve(
+        "stress-field", pd.DataFrame({"phi": range(20, 46)}), state="passive", delta=delta
+    )
+    carried = earthpress.train(table, "K", "phi", models="linear").best.record.notes
+    assert [note for note in carried if "stress field" in note] == notes
+
+
+def test_tables_of_version_0_1_get_the_current_warning():
+    old = "K is only a safe bound: the exact active thrust can be lower"
+    assert stated.method_notes([old, "", float("nan")]) == [stated.STRESS_FIELD["active"].text]
+    assert stated.method_notes([""], "hunchback") == [stated.HUNCHBACK.text]
