@@ -33,6 +33,7 @@ PAGE_LABELS = {
     "ignore_units": "Ignore the units in the headers",
     "inputs": "Inputs",
     "sheet": "Sheet",
+    "tolerance": "Worst error [%]",
 }
 _READ_OPTIONS = {"columns", "decimal", "delimiter", "encoding", "header_row", "ignore_units", "sheet"}
 

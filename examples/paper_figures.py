@@ -79,7 +79,7 @@ def shiau():
     model = earthpress.train(rows, "K_normal", ["phi", "delta_ratio", "beta_ratio"], settings=settings).best
     axes, shares = panels[1, 1], reports.tree_importance(model)["mean_gain"]
     axes.bar_label(axes.bar([r"$\varphi$", r"$\delta/\varphi$", r"$\beta/\varphi$"], shares), fmt="%.1f")
-    axes.set(ylabel="XGBoost's mean gain per split [%]", ymargin=0.15)
+    axes.set(ylabel="mean gain per split [%]", ymargin=0.15)
     return figure
 
 
@@ -103,7 +103,7 @@ def nguyen_shiau():
 def yang():
     title = r"Yang, Lai and Liu (2022), Fig. 11: narrow backfill, here with $\varphi$ = 25° and $\mu$ = 0.6"
     figure, panels = page(title, 1, 2, 3.0)
-    walls = grid(aspect_ratio=[2, 4, 6, 8], cohesion_ratio=np.linspace(0, 0.04, 21))
+    walls = grid(aspect_ratio=[3, 4, 6, 8], cohesion_ratio=np.linspace(0, 0.04, 21))
     solved = earthpress.solve("narrow", walls, phi=25, mu=0.6)
     labels = {"K_total": r"thrust coefficient $K_\mathrm{total}$", "zs": "height of the thrust $z_s/H$"}
     for axes, (name, label) in zip(panels.flat, labels.items(), strict=True):

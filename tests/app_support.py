@@ -30,14 +30,18 @@ def notices(page, kind):
     assert not page.exception
     bodies = [element.proto.body for element in page.get("html")]
     assert not [body for body in bodies if "unexpected problem" in body]
-    return [html.unescape(re.sub("<[^>]*>", "", body)) for body in bodies if f"ep-{kind}" in body[:40]]
+    return [plain(body) for body in bodies if f"ep-{kind}" in body[:40]]
+
+
+def plain(markup):
+    return html.unescape(re.sub("<[^>]*>", "", markup))
 
 
 def rows(page):
     """Return the rows of the page's small tables by their first cell."""
     bodies = "".join(element.proto.body for element in page.get("html"))
     cells = [re.findall("<td[^>]*>(.*?)</td>", row) for row in re.findall("<tr[^>]*>(.*?)</tr>", bodies)]
-    return {html.unescape(row[0]): [html.unescape(cell) for cell in row[1:]] for row in cells if row}
+    return {plain(row[0]): [html.unescape(cell) for cell in row[1:]] for row in cells if row}
 
 
 def commands(page, block=0):

@@ -19,7 +19,7 @@ from earthpress.symbols import text_symbol, titled
 
 _FIRST_METHOD = "stress-field"
 #: Shown at once, like the required inputs and those of the solver's example.
-_EVERYDAY = ("delta", "beta", "wall_angle", "unit_weight", "adhesion")
+_EVERYDAY = ("delta", "beta", "wall_angle", "height", "unit_weight", "adhesion")
 
 
 def show() -> None:

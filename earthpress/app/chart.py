@@ -108,7 +108,13 @@ def _form(method: Method, key: str) -> dict[str, Any]:
         for word, end in side_by_side(zip(("From", "To"), _usual_range(inputs[x], method), strict=True))
     ]
     rest = [_NONE, *(name for name in inputs if name != x)]
-    curves = choice_field("One curve for each", rest, _NONE, f"curves/{key}/{x}", format_func=words.get)
+    curves = choice_field(
+        "One curve for each",
+        rest,
+        "delta" if "delta" in rest else _NONE,
+        f"curves/{key}/{x}",
+        format_func=words.get,
+    )
     listed = ""
     if curves != _NONE:
         field, start = f"curves/{key}/{curves}/values", _usual_values(inputs[curves], method)

@@ -13,11 +13,11 @@ import sys
 import threading
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 import streamlit as st
+from markupsafe import Markup, escape
 
 from earthpress import formatting
 from earthpress.app.messages import collected_warnings, explain
@@ -25,7 +25,7 @@ from earthpress.formatting import as_typed as as_typed
 from earthpress.models.columns import Input
 from earthpress.models.dimensions import Quantity
 from earthpress.parameters import Parameter, with_unit
-from earthpress.symbols import titled
+from earthpress.symbols import Named, html_symbol, titled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,6 +66,11 @@ def label(name: str, unit: str = "") -> str:
     return f"{fence} {text} {fence}"
 
 
+def symbol(column: Named) -> str:
+    """Return a symbol for a cell of ``table``."""
+    return Markup(html_symbol(column))
+
+
 def label_of(column: Parameter | Input | Quantity) -> str:
     """Return the label of an input's field: its plain name, symbol and unit."""
     text = titled(column)
@@ -94,7 +99,9 @@ def table(
     used = [position for position in range(len(header)) if any(row[position] for row in rows)]
 
     def cell(position: int, text: str) -> str:
-        classes = ["ep-short"] * (len(text) <= _LONGEST_UNBROKEN) + ["ep-strong"] * (position == strong)
+        classes = ["ep-short"] * (isinstance(text, Markup) or len(text) <= _LONGEST_UNBROKEN) + [
+            "ep-strong"
+        ] * (position == strong)
         return f'<td class="{" ".join(classes)}">{escape(text)}</td>'
 
     head = "".join(f"<th>{escape(header[position])}</th>" for position in used)

@@ -73,7 +73,9 @@ def _start(
     earlier = chosen.earlier_commands
     folder = _FOLDERS[verb] + f"-{len(earlier)}" * (len(earlier) > 1 or _FOLDERS[verb] in chosen.argument)
     commands = (*earlier, [verb, chosen.argument, *words, "--out", folder])
-    describe = partial(Trained, commands=commands, folder=folder, needs=(*chosen.needs, *needs))
+    describe = partial(
+        Trained, commands=commands, folder=folder, needs=(*chosen.needs, *needs), earlier=workspace().trained
+    )
     if not workspace().is_busy:
         start_training(verb, {"model": chosen.model, **arguments}, describe)
 

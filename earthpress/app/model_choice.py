@@ -51,18 +51,19 @@ class Chosen:
 def choose_model() -> Chosen | None:
     """Show the choice. A model that has just been trained is offered first."""
     trained = workspace().trained
-    own = {}
-    if trained is not None:
-        best = trained.result.best_name
-        own = {f"Just trained: {best} (the best)": best}
-        own |= {f"Just trained: {name}": name for name in trained.result.models if name != best}
+    own: dict[str, Chosen] = {}
+    source, age = trained, 0
+    while source is not None:
+        when = f"Earlier ({age})" if age else "Just trained"
+        for model in (source.result.best, *source.result.others):
+            text = f"{when}: {model.name}{' (the best)' * (model is source.result.best)}"
+            own[text] = Chosen(model, _path(source, model.name), source.needs, source)
+        source, age = source.earlier, age + 1
     names = sorted(bundled_model_names(), key=lambda name: name != _FIRST_MODEL)
     bundled = {f"Bundled: {name}": name for name in names}
     choice = _select([*own, *bundled, _UPLOAD], trained)
-    if trained is not None and choice in own:
-        chosen = Chosen(
-            trained.result.models[own[choice]], _path(trained, own[choice]), trained.needs, trained
-        )
+    if choice in own:
+        chosen = own[choice]
     elif choice in bundled:
         chosen = Chosen(_bundled(bundled[choice]), bundled[choice])
     elif (upload := uploaded("A model file (.epm)", "model_file")) is not None:

@@ -86,7 +86,7 @@ def _result_row(column: Target | ScaledResult, result: dict[str, Any], in_range:
         cells = display.number(value, 3), "not known" if in_range else "not valid"
     else:
         cells = to_error(value, (high - low) / 2), interval(low, high)
-    return [text_symbol(column), cells[0], column.unit, cells[1], column.meaning]
+    return [display.symbol(column), cells[0], column.unit, cells[1], column.meaning]
 
 
 def _predict_table(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> None:

@@ -15,11 +15,13 @@ from earthpress.generators.wall_file.keys import DIAGRAM
 from earthpress.reports.drawings import views
 from earthpress.symbols import text_symbol
 
+DRAWING_WIDTH = 540
+
 
 def show_outputs(solution: Solution) -> None:
     display.warn(solution.warnings)
     rows = [
-        (text_symbol(each), display.number(solution[each.name]), each.unit, each.meaning)
+        (display.symbol(each), display.number(solution[each.name]), each.unit, each.meaning)
         for each in solver_of(solution).outputs
     ]
     display.table(("Result", "Value", "Unit", "Meaning"), rows, strong=1)
@@ -41,7 +43,7 @@ def show_drawing(solution: Solution, key: Hashable) -> str:
             **KEPT,
         )
     with display.guarded():
-        st.image(workspace().remember((key, view), lambda: _picture(solution, view)))
+        st.image(workspace().remember((key, view), lambda: _picture(solution, view)), width=DRAWING_WIDTH)
     return view
 
 

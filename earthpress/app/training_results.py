@@ -42,7 +42,7 @@ def show_trained(trained: Trained) -> None:
     first, key = splits.index(deciding_split(record) or splits[0]), f"split/{key_for(splits)}"
     split = st.radio("Errors", splits, first, SPLIT_PHRASES.get, key, horizontal=True, **KEPT)
     table = ranked(table, split)[["model", "target", *_METRICS]].dropna(axis=1, how="all")
-    symbols = {target.name: text_symbol(target) for target in result.best.targets}
+    symbols = {target.name: display.symbol(target) for target in result.best.targets}
     rows = [
         [name, symbols[target], *map(_figure, table.columns[2:], values)]
         for name, target, *values in table.itertuples(index=False)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from earthpress.app import display, limits
 from earthpress.app.fields import key_for, lasting, parameter_field, side_by_side
-from earthpress.app.solutions import download_solution, sheet_of, show_drawing, show_outputs
+from earthpress.app.solutions import DRAWING_WIDTH, download_solution, sheet_of, show_drawing, show_outputs
 from earthpress.app.workspace import WALL_FILE, WALL_TEXT, workspace
 from earthpress.errors import EarthpressError, InputError
 from earthpress.generators.wall_file.keys import DIAGRAM, MAX_ELEMENTS, TARGET_GAP
@@ -19,7 +19,7 @@ _SHEET_HEIGHT = 1100
 
 
 def show() -> None:
-    form, results = st.columns(2, gap="large")
+    form, results = st.columns([6, 5], gap="large")
     with form:
         st.header("Wall file", anchor=False)
         display.note("Describe layers, water and loads. The drawing follows when you leave the box.")
@@ -89,7 +89,7 @@ def _show_result(solver: WallFile, case: dict[str, Any]) -> None:
 
 
 def _show_section(solver: WallFile, case: dict[str, Any]) -> None:
-    st.image(display.png(lambda: sketch_figure(solver.section(**case))))
+    st.image(display.png(lambda: sketch_figure(solver.section(**case))), width=DRAWING_WIDTH)
 
 
 if __name__ == "__main__":

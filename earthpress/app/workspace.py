@@ -66,6 +66,8 @@ class Trained:
     folder: str
     needs: tuple[str, ...]
     study: StudyFile | None = None
+    #: The training whose model this one was retrained or shortened from. It stays on offer.
+    earlier: Trained | None = None
 
 
 @dataclass

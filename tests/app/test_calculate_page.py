@@ -3,13 +3,13 @@
 import json
 
 import pytest
-from app_support import commands, field, go, notices, open_page, rows, type_in
+from app_support import commands, field, go, notices, open_page, plain, rows, type_in
 
 from earthpress.app import limits, same_wall
 from earthpress.app.display import label_of
 from earthpress.errors import InputError
 from earthpress.generators import get_solver, solver_names
-from earthpress.symbols import text_symbol
+from earthpress.symbols import html_symbol
 
 PHI, DELTA, BETA, KH = (
     label_of(get_solver("coulomb").parameters[name]) for name in ("phi", "delta", "beta", "kh")
@@ -48,7 +48,7 @@ def test_each_method_has_a_field_for_every_input_and_a_working_example(page, met
     assert notices(page, "error") == []
     assert all(page.get_by_key(f"{method}/{edition}/{each.name}") is not None for each in solver.inputs)
     if not limits.is_slow(solver):
-        assert {text_symbol(output) for output in solver.outputs} <= set(rows(page))
+        assert {plain(html_symbol(output)) for output in solver.outputs} <= set(rows(page))
 
 
 def test_a_smooth_wall_gives_three_by_every_method_and_limit_analysis_waits_to_be_asked(page):
@@ -81,7 +81,7 @@ def test_the_wall_stays_when_the_method_changes_and_what_a_method_lacks_is_named
     assert "θ₁ = 20" in notices(page, "warning")[0]
 
 
-@pytest.mark.parametrize(("method", "output"), [("stress-field", "K"), ("hunchback", "Kₐ")])
+@pytest.mark.parametrize(("method", "output"), [("stress-field", "K"), ("hunchback", "Ka")])
 def test_stand_ins_describe_the_same_wall(page, method, output):
     before = rows(page.selectbox("method").select(method).run().button("example").click().run())[output]
     for box in page.checkbox:

@@ -4,7 +4,7 @@ import json
 import shlex
 
 import pytest
-from app_support import commands, field, go, notices, open_page, rows
+from app_support import commands, field, go, notices, open_page, plain, rows
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,7 +12,7 @@ from earthpress.app.display import shell_line
 from earthpress.models.export import FORMATS
 from earthpress.models.model_file import model_bytes
 from earthpress.studies.predictors import bundled_model_names, load_bundled
-from earthpress.symbols import text_symbol
+from earthpress.symbols import html_symbol
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def test_each_bundled_model_opens_on_a_case_in_range_that_its_command_repeats(pa
     assert printed["in_range"]
     for target in model.targets:
         half_width = (printed[f"{target.name}_high"] - printed[f"{target.name}_low"]) / 2
-        shown = float(rows(page)[text_symbol(target)][0])
+        shown = float(rows(page)[plain(html_symbol(target))][0])
         assert shown == pytest.approx(printed[target.name], abs=half_width / 20)  # two digits of the error
 
 
@@ -39,7 +39,7 @@ def test_a_case_out_of_range_is_flagged_and_gets_no_interval(page):
     phi.set_value("55").run()
     (message,) = notices(page, "error")
     assert message.startswith("Do not rely") and "phi = 55 is outside 20 to 45" in message
-    assert "not valid" in rows(page)["Kₐ"]
+    assert "not valid" in rows(page)["Ka"]
 
 
 def test_a_table_keeps_its_bad_rows_and_counts_them(page):
@@ -69,7 +69,7 @@ def test_an_uploaded_model_is_read_from_its_bytes_and_follows_to_explain(page):
     page.file_uploader("model_file").upload("hunchback", b"not a model").run()
     assert "hunchback" in notices(page, "error")[0] and not rows(page)
     page.file_uploader("model_file").upload("mine.epm", model_bytes(load_bundled("passive"))).run()
-    assert text_symbol(load_bundled("passive").targets[0]) in rows(page)
+    assert plain(html_symbol(load_bundled("passive").targets[0])) in rows(page)
     go(page, "explain")
     assert notices(page, "error") == []
     assert commands(page)[0][:2] == ["report", "mine.epm"]

@@ -68,7 +68,7 @@ def plot_designs(designs: Sequence[Design], log: bool = False) -> Figure:
     notes = [line for note in _notes(designs) for line in textwrap.wrap(note, _NOTE_WIDTH)]
     key_rows = math.ceil(len(first.frame) / first.frame[first.x.name].nunique() / _KEYS_ACROSS)
     height = 3.2 + 0.16 * (key_rows + len(designs) // 2) + 0.108 * len(notes)
-    figure, axes = panel(label(first.x), label(first.output), height=height)
+    figure, axes = panel(label(first.x, line=44), label(first.output, line=40), height=height)
     keys = draw_designs(axes, designs)
     ends = first.frame[first.x.name].min(), first.frame[first.x.name].max()
     if ends[1] > ends[0]:

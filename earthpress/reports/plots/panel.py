@@ -49,15 +49,15 @@ def unit_of(column: Column) -> str:
     return column.unit or ("-" if column.meaning else "")
 
 
-def label(column: Column, prefix: str = "", brief: bool = False) -> str:
+def label(column: Column, prefix: str = "", brief: bool = False, line: int = _LINE) -> str:
     """Return an axis label: the plain name unless ``brief``, the symbol and the unit, wrapped to fit."""
     has_symbol = bool(symbol_of(column))
     name = ("" if has_symbol and (brief or prefix) else column.label or "") or (
         "" if has_symbol else column.name
     )
-    lines = [*map(plain, textwrap.wrap(f"{prefix} {shortened(name, 44)}".strip(), _LINE))] or [""]
+    lines = [*map(plain, textwrap.wrap(f"{prefix} {shortened(name, 44)}".strip(), line))] or [""]
     unit = shortened(unit_of(column), _LINE - 2)
-    if len(lines[-1]) + len(unit) + 3 + 3 * has_symbol > _LINE:
+    if len(lines[-1]) + len(unit) + 3 + 3 * has_symbol > line:
         lines.append("")
     ending = [lines.pop(), figure_symbol(column) * has_symbol, unit and plain(f"[{unit}]")]
     return "\n".join([*lines, " ".join(filter(None, ending))]).strip()
