@@ -21,7 +21,6 @@ from earthpress.models.model_file import model_bytes
 from earthpress.models.prediction import predict_case
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.origin import typed_example
-from earthpress.symbols import text_symbol
 
 
 def show() -> None:

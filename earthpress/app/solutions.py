@@ -13,7 +13,6 @@ from earthpress.generators import Solution
 from earthpress.generators.registry import solver_of
 from earthpress.generators.wall_file.keys import DIAGRAM
 from earthpress.reports.drawings import views
-from earthpress.symbols import text_symbol
 
 DRAWING_WIDTH = 540
 

@@ -14,7 +14,6 @@ from earthpress.formatting import r_squared
 from earthpress.models.shortening_record import shortening_sentences
 from earthpress.models.stated_errors import error_sentences, tolerance_sentence
 from earthpress.reports.page.comparison import SPLIT_PHRASES, deciding_split, error_table, ranked
-from earthpress.symbols import text_symbol
 
 _METRICS = ("R²", "RMSE", "MAE", "MAPE [%]", "worst [%]", "score")
 
