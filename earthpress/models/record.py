@@ -32,6 +32,8 @@ class ModelRecord:
     study: dict[str, Any] = field(default_factory=dict)
     #: The unit of each fixed quantity that has one.
     fixed_units: dict[str, str] = field(default_factory=dict)
+    #: The plain name and symbol of each fixed quantity that has them, such as "unit weight γ".
+    fixed_titles: dict[str, str] = field(default_factory=dict)
     #: Rows in each split.
     row_counts: dict[str, int] = field(default_factory=dict)
     errors: Errors = field(default_factory=dict)

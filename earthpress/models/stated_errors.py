@@ -7,6 +7,7 @@ from earthpress.formatting import number, percent, r_squared
 from earthpress.models.columns import Target
 from earthpress.models.record import SPLIT_WORDS, ModelRecord
 from earthpress.models.surrogate import Surrogate
+from earthpress.symbols import text_symbol
 
 NOT_MEASURED = "No error has been measured on rows that the model had not seen."
 
@@ -41,11 +42,14 @@ def _searched_worst(record: ModelRecord, target: str) -> float | None:
     return record.errors.get("searched", {}).get(target, {}).get("max_rel_error")
 
 
-def error_sentences(model: Surrogate, *, in_full: bool = False) -> list[str]:
-    """Return a sentence for each target, with its mean and worst error or, ``in_full``, all its metrics."""
+def error_sentences(model: Surrogate, *, in_full: bool = False, in_symbols: bool = False) -> list[str]:
+    """Return a sentence for each target, with its mean and worst error or, ``in_full``, all its metrics.
+
+    ``in_symbols`` calls a target Kₐ rather than by the name that is typed for it.
+    """
     record = model.record
     if (split := record.honest_split) is None:
-        return [NOT_MEASURED, *_cut_sentences(model)]
+        return [NOT_MEASURED, *_cut_sentences(model, in_symbols)]
     sentences = [evidence_sentence(record)] if in_full else []
     digits = 3 if in_full else 2
     for target in model.targets:
@@ -56,16 +60,23 @@ def error_sentences(model: Surrogate, *, in_full: bool = False) -> list[str]:
             searched = f"; {figures.pop('max_rel_error')} in a search of the valid range"
         if figures:
             listed = ", ".join(figures.values())
-            sentences.append(f"Error of {target.name} {SPLIT_WORDS[split]}: {listed}{searched}.")
+            sentences.append(
+                f"Error of {_called(target, in_symbols)} {SPLIT_WORDS[split]}: {listed}{searched}."
+            )
         alone = record.baseline_errors.get(split, {}).get(target.name, {})
         if figures := _figures(alone, _BRIEF, digits):
             sentences.append(f"The baseline formula alone, on the same rows: {', '.join(figures.values())}.")
-    return [*sentences, *floor_sentences(model), *_cut_sentences(model)]
+    return [*sentences, *floor_sentences(model, in_symbols=in_symbols), *_cut_sentences(model, in_symbols)]
 
 
-def _cut_sentences(model: Surrogate) -> list[str]:
+def _called(target: Target, in_symbols: bool) -> str:
+    return text_symbol(target) if in_symbols else target.name
+
+
+def _cut_sentences(model: Surrogate, in_symbols: bool) -> list[str]:
     return [
-        f"{t.name} was never {'below' if t.sign > 0 else 'above'} zero, so its results are cut off there."
+        f"{_called(t, in_symbols)} was never {'below' if t.sign > 0 else 'above'} zero, "
+        "so its results are cut off there."
         for t in model.targets
         if t.is_cut_at_zero
     ]
@@ -87,14 +98,14 @@ def evidence_sentence(record: ModelRecord) -> str:
     return f"Measured on {f'{number(count)} ' if count else ''}{_EVIDENCE[split]}."
 
 
-def floor_sentences(model: Surrogate) -> list[str]:
+def floor_sentences(model: Surrogate, *, in_symbols: bool = False) -> list[str]:
     """Say what the errors in % divide by, for each target whose own value will not do."""
-    return [_floor_sentence(target) for target in model.targets if target.error_scale]
+    return [_floor_sentence(t, _called(t, in_symbols)) for t in model.targets if t.error_scale]
 
 
-def _floor_sentence(target: Target) -> str:
+def _floor_sentence(target: Target, name: str) -> str:
     floor = f"{number(target.error_scale)} {target.unit}".rstrip()
-    return f"{target.name} comes near zero, so its errors in % are of the value, or of {floor} if larger."
+    return f"{name} comes near zero, so its errors in % are of the value, or of {floor} if larger."
 
 
 def tolerance_sentence(outcome: Mapping[str, Any]) -> str:

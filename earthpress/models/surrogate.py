@@ -121,7 +121,8 @@ class Surrogate:
     def valid_range(self) -> ValidRange:
         """The cases for which the stated errors and intervals hold."""
         fixed = {name: value for name, value in self.fixed.items() if name not in self.dimensions.names}
-        return ValidRange(self.inputs, self.conditions, self.neighbourhood, fixed, self.record.fixed_units)
+        words = (self.record.fixed_units, self.record.fixed_titles)
+        return ValidRange(self.inputs, self.conditions, self.neighbourhood, fixed, *words)
 
     @property
     def input_names(self) -> list[str]:

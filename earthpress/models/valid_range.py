@@ -39,6 +39,7 @@ class ValidRange:
     neighbourhood: Neighbourhood | None = None
     fixed: Mapping[str, Value] = field(default_factory=dict)
     fixed_units: Mapping[str, str] = field(default_factory=dict)
+    fixed_titles: Mapping[str, str] = field(default_factory=dict)
 
     def contains(self, inputs: np.ndarray) -> np.ndarray:
         """Return a mask of the rows of an (n, inputs) array that are in range. See also ``departures``."""
@@ -93,17 +94,18 @@ class ValidRange:
         near = [] if self.neighbourhood is None else [NEAR_ROWS]
         return [*(condition.name for condition in self.conditions), *near]
 
-    def fixed_values(self, units: Mapping[str, str] | None = None) -> dict[str, str]:
-        """Return "name = value unit" for each fixed quantity, by its name."""
-        units = {**self.fixed_units, **(units or {})}
+    def fixed_values(self, *, in_symbols: bool = False) -> dict[str, str]:
+        """Return "name = value unit" for each fixed quantity, or ``in_symbols`` "unit weight γ = ..."."""
+        titles, units = self.fixed_titles if in_symbols else {}, self.fixed_units
         return {
-            name: f"{name} = {show_value(value, 10)} {units.get(name, '')}".rstrip()
+            name: f"{titles.get(name, name)} = {show_value(value, 10)} {units.get(name, '')}".rstrip()
             for name, value in self.fixed.items()
         }
 
-    def sentences(self, units: Mapping[str, str] | None = None) -> list[str]:
+    def sentences(self, *, in_symbols: bool = False) -> list[str]:
         """Say all that the table of the inputs' limits does not."""
-        held = [f"Trained for {', '.join(self.fixed_values(units).values())}."] if self.fixed else []
+        values = ", ".join(self.fixed_values(in_symbols=in_symbols).values())
+        held = [f"Trained for {values}."] if values else []
         return [*(f"Valid only where {clause}." for clause in self.requirements), *held]
 
 

@@ -15,6 +15,7 @@ from earthpress.models.columns import Formula, Input, Target
 from earthpress.parameters import Output, Parameter, Value
 from earthpress.status import MESSAGE
 from earthpress.studies.space import StudySpace
+from earthpress.symbols import titled
 from earthpress.training.data import TrainingData, training_data_from
 
 Column = TypeVar("Column", Input, Target)
@@ -41,6 +42,7 @@ def dataset_training_data(space: StudySpace, dataset: pd.DataFrame) -> TrainingD
         solver=solver.name,
         solver_version=solver.version,
         fixed_units={name: unit for name, unit in study.column_units().items() if name in fixed},
+        fixed_titles={name: titled(each) for name, each in solver.parameters.items() if name in fixed},
         study=study.model_dump(mode="json", exclude={"folder"}),
     )
     return replace(

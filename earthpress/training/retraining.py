@@ -52,6 +52,7 @@ def retrain_model(
         ancestors=[*old.record.ancestors, origin],
         failed_rows=left_out,
         fixed_units=old.record.fixed_units,
+        fixed_titles=old.record.fixed_titles,
         notes=list(dict.fromkeys([*inherit.lasting_notes(old), *solver_notes])),
     )
     data = TrainingData(

@@ -59,6 +59,14 @@ def test_every_export_carries_units_range_error_and_origin(to):
     assert ("leave that test out" in words) == (to in ("text", "latex"))
 
 
+def test_what_people_read_uses_symbols_and_code_uses_names():
+    hunchback = earthpress.load("hunchback")
+    assert all(part in words_of(hunchback, "excel") for part in ("Error of Kₐ", "unit weight γ = 18 kN/m³"))
+    assert all(part in words_of(hunchback, "python") for part in ("Error of Ka", "unit_weight = 18 kN/m³"))
+    latex = export_bytes(hunchback, "latex").decode()
+    assert r"Error of K\textsubscript{a}" in latex and r"Error of $\bar{z}$" in latex
+
+
 def test_an_unmeasured_error_is_not_passed_over():
     assert "No error has been measured" in words_of(model("smallest"), "text")
 

@@ -108,7 +108,7 @@ def test_a_category_is_a_drop_down_and_takes_only_its_words(recalculated):
 def test_warnings_come_first_and_only_the_inputs_are_unlocked():
     book = export_hosts.workbook(model("network"))
     front = book["Predictor"]
-    assert front["A3"].value.startswith("Drained backfill only.\nError of Ka")
+    assert front["A3"].value.startswith("Drained backfill only.\nError of Kₐ")
     assert (front["B13"].number_format, front["E13"].number_format) == ("0.000", "0.000")  # zbar is ±0.02
     assert all(sheet.protection.sheet and not sheet.protection.password for sheet in book)
     cells = [cell for row in front for cell in row]

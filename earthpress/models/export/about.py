@@ -82,7 +82,7 @@ def computed_inputs(program: Program) -> dict[str, list[str]]:
 
 
 def record_sections(
-    model: Surrogate, *, tests_distance: bool = True, spells_conditions: bool = True
+    model: Surrogate, *, tests_distance: bool = True, spells_conditions: bool = True, in_symbols: bool = False
 ) -> dict[str, list[str]]:
     """Say where else the model is valid, how wrong it is and where it comes from."""
     validity = [
@@ -101,7 +101,7 @@ def record_sections(
     ]
     sections = {
         "Valid only where": validity,
-        FIXED: sorted(model.valid_range.fixed_values().values()),
+        FIXED: sorted(model.valid_range.fixed_values(in_symbols=in_symbols).values()),
         DERIVED: [f"{f.name} = {f.text}" for f in model.derived],
         CONVERSIONS: [f"{f.name} = {f.text}" for f in model.all_conversions],
         SCALED: [
@@ -109,7 +109,7 @@ def record_sections(
             for r in model.dimensions.results
         ],
         BASELINES: [f"{t.name}: {t.baseline}" for t in model.targets if t.baseline],
-        "Measured error": _errors(model),
+        "Measured error": _errors(model, in_symbols),
         ORIGIN: _origin(model),
         NOTES: model.record.notes,
     }
@@ -155,9 +155,10 @@ def _joined(start: str, meaning: str) -> str:
     return f"{start}; {meaning}" if meaning else start
 
 
-def _errors(model: Surrogate) -> list[str]:
+def _errors(model: Surrogate, in_symbols: bool) -> list[str]:
     without = [f"{target.name} has no interval." for target in model.targets if target.half_width is None]
-    return [*error_sentences(model, in_full=True), *shortening_sentences(model.record), *without]
+    errors = error_sentences(model, in_full=True, in_symbols=in_symbols)
+    return [*errors, *shortening_sentences(model.record), *without]
 
 
 def _origin(model: Surrogate) -> list[str]:

@@ -20,6 +20,8 @@ _BANNER_ROW, _BANNER = 3, "$A$4"
 #: In characters. Together they fill the width of an A4 or Letter page at full size.
 _WIDTHS = (13, 11, 8, 10, 10, 8, 28)
 _LAST = len(_WIDTHS) - 1
+#: Widths count digits, which are wider than the average letter of a sentence.
+_LETTERS_A_DIGIT = 1.08
 #: Heights in points: of a line, the most that Excel allows a row, and the most to shrink onto one page.
 _LINE, _TALLEST_ROW, _TALLEST_PAGE = 15, 409, 1000
 #: Sections that the sheet shows as one paragraph each, and those that stand elsewhere in the workbook.
@@ -54,7 +56,7 @@ class FrontSheet:
         self._paragraph(
             1, [f"Type in the yellow cells. For a table of cases, use the sheet {MANY}."], "quiet"
         )
-        self._paragraph(2, [*model.record.notes, *error_sentences(model)], "caution")
+        self._paragraph(2, [*model.record.notes, *error_sentences(model, in_symbols=True)], "caution")
         self.heights[2] = min(self.heights[2] + _LINE / 2, _TALLEST_ROW)
         self.sheet.merge_range(_BANNER_ROW, 0, _BANNER_ROW, _LAST, "", self.pen.style("banner"))
         self.heights[_BANNER_ROW] = 32
@@ -94,7 +96,7 @@ class FrontSheet:
     def _write_record(self, row: int) -> int:
         """Return the last row."""
         sections = about.computed_inputs(self.program) | about.record_sections(
-            self.model, spells_conditions=False
+            self.model, spells_conditions=False, in_symbols=True
         )
         if about.COMPUTED in sections:
             sections = {
@@ -174,4 +176,4 @@ def write_input(sheet: Any, pen: Pen, rows: tuple[int, int], column: int, case: 
 
 
 def _lines_needed(text: str, width: float) -> int:
-    return max(len(textwrap.wrap(text, int(width))), 1)
+    return max(len(textwrap.wrap(text, int(width * _LETTERS_A_DIGIT))), 1)

@@ -1,6 +1,7 @@
 """The formula sheet as a document that pdflatex compiles with the base packages alone."""
 
 import re
+import unicodedata
 from string import Template
 from typing import ClassVar
 
@@ -66,8 +67,16 @@ _ESCAPES = {
 
 
 def _escaped(text: str) -> str:
-    spelt = "".join(c if c in _ESCAPES else about.to_ascii(c) for c in about.one_line(text))
-    return re.sub("-(?=-)", "-{}", "".join(_ESCAPES.get(c, c) for c in spelt)).replace("$$", "${}$")
+    written = ""
+    for character in about.one_line(text):
+        if character == "\N{COMBINING MACRON}" and written[-1:].isalpha():
+            written = rf"{written[:-1]}$\bar{{{written[-1]}}}$"
+        elif unicodedata.decomposition(character).startswith("<sub>"):
+            written += rf"\textsubscript{{{_escaped(unicodedata.normalize('NFKC', character))}}}"
+        else:
+            spelt = character if character in _ESCAPES else about.to_ascii(character)
+            written += "".join(_ESCAPES.get(c, c) for c in spelt)
+    return re.sub("-(?=-)", "-{}", written).replace("$$", "${}$")
 
 
 class _Latex(Typeset):
@@ -129,7 +138,7 @@ def render(program: Program, stem: str) -> str:
             equations.append(rf"\eqline{{{sides}}}{{{_value(sheet.shown(left))}}}")
     sections = [
         rf"\entry{{{_escaped(heading)}}}{{{_escaped(about.run_together(entries))}}}"
-        for heading, entries in sheet.sections.items()
+        for heading, entries in sheet.sections().items()
     ]
     return _DOCUMENT.substitute(
         title=_escaped(about.title(program.model)),

@@ -114,12 +114,11 @@ class Sheet:
         rows += [(item("r", k), target, "") for k, target in enumerate(model.targets)]
         return [Quantity(v, c, c.meaning or c.label, valid, self.shown(v)) for v, c, valid in rows]
 
-    @property
-    def sections(self) -> dict[str, list[str]]:
+    def sections(self, *, in_symbols: bool = True) -> dict[str, list[str]]:
         """What is said in words, less the formulas that the equations repeat."""
         model = self.program.model
         left_out = (about.DERIVED, about.BASELINES, *([about.CONVERSIONS] if model.record.shortening else []))
-        sections = about.record_sections(model, tests_distance=False)
+        sections = about.record_sections(model, tests_distance=False, in_symbols=in_symbols)
         return {heading: entries for heading, entries in sections.items() if heading not in left_out}
 
     @property

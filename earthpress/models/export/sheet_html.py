@@ -94,7 +94,7 @@ def sheet_html(model: Surrogate, *, with_record: bool = True) -> str:
             equations.append(f'<td class="maths equation">{sides}</td>{_value(sheet.shown(left))}')
     record = [
         f"<p><b>{_words(heading)}:</b> {_words(about.run_together(entries))}</p>"
-        for heading, entries in sheet.sections.items()
+        for heading, entries in sheet.sections().items()
     ]
     pieces = [
         _table(["Symbol", "Meaning", "Valid range"], quantities),

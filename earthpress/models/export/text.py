@@ -103,7 +103,7 @@ def render(program: Program, stem: str) -> str:
         "",
     ]
     lines += [f"{about.INPUTS}, and results:", *_symbols(sheet)]
-    for heading, entries in sheet.sections.items():
+    for heading, entries in sheet.sections(in_symbols=False).items():
         lines += _paragraph(about.one_line(f"{heading}: {about.run_together(entries)}"))
     lines += ["", *textwrap.wrap(" ".join([*usage, *[_ANGLES] * sheet.uses_angles]), _WIDTH + 5)]
     lines += ["", "Equations", "========="]

@@ -65,7 +65,7 @@ def formula_section(subject: Subject) -> Section:
             text = f"{model.name} is too long to check by hand. {short.name} is short, but less accurate."
             blocks.append(Text(text, is_caution=True))
         blocks.append(Typeset(Markup(sheet_html(short, with_record=False))))
-        sentences = [*error_sentences(short), *shortening_sentences(short.record)]
+        sentences = [*error_sentences(short, in_symbols=True), *shortening_sentences(short.record)]
         blocks.append(Text(" ".join(sentences)))
         if short.record.shortening:
             picture = Picture("error-against-size", size_figure(short), "Error against the formula's size")

@@ -54,7 +54,7 @@ def how_wrong(subject: Subject) -> Section:
             if "searched" in record.errors
             else "The worst error is the largest seen on those rows, not a bound.",
             *_worse_elsewhere(model),
-            *stated_errors.floor_sentences(model),
+            *stated_errors.floor_sentences(model, in_symbols=True),
         ]
         blocks.append(Text(" ".join(remarks)))
     return Section("How wrong it can be", blocks)
@@ -81,11 +81,11 @@ def where_valid(subject: Subject) -> Section:
     limits = {}
     if model.conditions:
         limits["Only where"] = "; ".join(condition.name for condition in model.conditions)
-    if model.fixed:
+    if fixed := model.valid_range.fixed:
         declared = source_of(model).inputs
         limits["Only for"] = "; ".join(
             f"{titled(declared[name])} = {show_value(value)} {declared[name].unit}".strip()
-            for name, value in model.fixed.items()
+            for name, value in fixed.items()
         )
     if model.neighbourhood is not None:
         limits["Only near the data"] = "A combination far from every training row is out of range too."
