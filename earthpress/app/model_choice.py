@@ -102,5 +102,5 @@ def _read(upload: Upload) -> Surrogate:
 
 def show_reservations(model: Surrogate) -> None:
     """Show a model's measured errors and its notes."""
-    display.note(" ".join(error_sentences(model)))
+    display.note(" ".join(error_sentences(model, in_symbols=True)))
     display.warn(model.record.notes)

@@ -116,7 +116,7 @@ def _predict_table(chosen: Chosen, form: st.delta_generator.DeltaGenerator) -> N
 
 
 def _show_limits(model: Surrogate) -> None:
-    for sentence in model.valid_range.sentences():
+    for sentence in model.valid_range.sentences(in_symbols=True):
         display.note(sentence)
 
 

@@ -33,7 +33,7 @@ def show_trained(trained: Trained) -> None:
     result = trained.result
     record = result.best.record
     display.notice("success", f"Best model: {result.best_name}, from {record.source}. {record.choice}")
-    sentences = [*error_sentences(result.best), *shortening_sentences(record)]
+    sentences = [*error_sentences(result.best, in_symbols=True), *shortening_sentences(record)]
     display.note(" ".join([*sentences, *[tolerance_sentence(record.refinement)] * bool(record.refinement)]))
     display.warn([*result.notes, *trained.warnings])
     table = error_table(result.best)
