@@ -1,15 +1,14 @@
-"""The pressure diagram: its speed in a sweep, and its distance from thin slices and from limit analysis.
-
-Run from the project's folder: python benchmarks/bench_diagram.py [speed] [slices] [cohesion]
-"""
+"""The pressure diagram: its speed in a sweep, and its distance from thin slices and from limit analysis."""
 
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 import earthpress
+from benchmarks.measure import Figure
 from earthpress.generators import get_solver
 from earthpress.studies.study import Study
 
@@ -23,7 +22,7 @@ _LAYERS = [
 ]
 
 
-def speed() -> None:
+def speed() -> Iterator[Figure]:
     """Sweep on one core. Every row has its own friction angles, so no K is reused."""
     three = wall_text(*_LAYERS, height="H", parameters={"H": 6, "phi": 32}, ground={"water_depth": 3})
     sweeps = {
@@ -48,10 +47,12 @@ def speed() -> None:
             start = time.process_time()
             assert (earthpress.generate(study, jobs=1)["status"] == "ok").all()
         rate = ROWS / (time.process_time() - start)
-        print(f"{name}: {rate:,.0f} walls a CPU second (target 5,000), {rate / reference:.1f} × stress-field")
+        yield Figure(
+            name, rate, "walls a CPU second", at_least=5000, note=f"{rate / reference:.1f} × stress-field"
+        )
 
 
-def slices() -> None:
+def slices() -> Iterator[Figure]:
     worst = 0.0
     for seed in range(1000, 1200):
         parts = random_wall(np.random.default_rng(seed))
@@ -60,10 +61,10 @@ def slices() -> None:
         worst = max(
             worst, abs(thrust - thin_slices(**parts)[0]) / max(thrust, 0.09 * parts["wall"]["height"] ** 2)
         )
-    print(f"200 random walls: the thrust differs from thin slices by at most {100 * worst:.2g} %")
+    yield Figure("200 random walls, worst difference from thin slices", 100 * worst, "%", at_most=0.1)
 
 
-def cohesion() -> None:
+def cohesion() -> Iterator[Figure]:
     """Compare one rough cohesive layer, without cracks, with the middle of fela's bounds."""
     generator = np.random.default_rng(0)
     for state, sign in (("active", -1), ("passive", 1)):
@@ -80,10 +81,11 @@ def cohesion() -> None:
             textbook = sand + sign * 16 * c * np.sqrt(sand / 576 * (1 + soil["adhesion"] / c))
             errors.append([100 * (each - exact) / sand for each in (found, textbook)])
         for name, column in zip(("Kc", "2√(K(1 + a/c))"), np.transpose(errors), strict=True):
-            print(f"{state}, {name}: {column.min():+.1f} to {column.max():+.1f} % of the cohesionless thrust")
+            for side, error in (("lowest", column.min()), ("highest", column.max())):
+                yield Figure(f"{state}, {name}, {side}", error, "% of the cohesionless thrust")
 
 
-if __name__ == "__main__":
-    for part in (speed, slices, cohesion):
-        if part.__name__ in (sys.argv[1:] or [part.__name__]):
-            part()
+def run() -> Iterator[Figure]:
+    yield from speed()
+    yield from slices()
+    yield from cohesion()

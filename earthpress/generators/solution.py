@@ -82,6 +82,13 @@ class Sketch:
     crack_depth: float = 0.0
 
 
+def with_zeros(depth: np.ndarray, pressure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a profile with each point added at which the pressure changes sign."""
+    crossed = np.flatnonzero(pressure[:-1] * pressure[1:] < 0)
+    zeros = depth[crossed] - pressure[crossed] * np.diff(depth)[crossed] / np.diff(pressure)[crossed]
+    return np.insert(depth, crossed + 1, zeros), np.insert(pressure, crossed + 1, 0.0)
+
+
 def split_unit(label: str) -> tuple[str, str]:
     """Return the quantity and the unit of a label such as "pressure [kPa]" or "pressure / γH"."""
     found = re.fullmatch(r"(.*?) (?:\[(.*)\]|\((.*)\)|/ (.*))", label)

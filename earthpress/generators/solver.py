@@ -9,16 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from earthpress import expressions
-from earthpress.errors import InputError, SolverError, unknown_name
+from earthpress.errors import InputError, SolverError
+from earthpress.generators import input_reading
 from earthpress.generators.cases import Cases
 from earthpress.generators.solution import Sketch, Solution, split_unit
 from earthpress.generators.stability import Stability
-from earthpress.parameters import Output, Parameter, Value, as_cells, common_length, describe_cell
+from earthpress.parameters import Output, Parameter, Value, as_cells, common_length
 from earthpress.status import FAILED, INVALID, MESSAGE, STATUS
-
-#: An input and its stand-in agree if they differ by no more than a table's rounding to seven digits.
-_SAME_RELATIVE, _SAME_ABSOLUTE = 1e-6, 1e-9
 
 
 @dataclass(frozen=True)
@@ -223,22 +220,7 @@ class Solver(ABC):
         InputError
             If a name is unknown, or a required input is missing.
         """
-        parameters = self.parameters
-        for name in names:
-            if name not in parameters:
-                raise unknown_name(f"{self.name} input", name, parameters)
-        missing = []
-        for parameter in self.inputs:
-            stand_ins = self._stand_ins_for(parameter.name)
-            absent = [name for name in stand_ins if name not in names]
-            if absent and absent != stand_ins:
-                raise InputError(f"{' and '.join(stand_ins)} go together: give {' and '.join(absent)} too.")
-            supplied = parameter.name in names or (stand_ins and not absent)
-            if not supplied and parameter.default is None and not parameter.optional:
-                instead = f", or {' with '.join(stand_ins)}" if stand_ins else ""
-                missing.append(f"{parameter.name} ({parameter.valid_range}{instead})")
-        if missing:
-            raise InputError(f"{self.name} needs a value for {'; '.join(missing)}.")
+        input_reading.check_names(self, names)
 
     def solve(self, /, **values: Any) -> Solution:
         """Solve one case.
@@ -313,12 +295,6 @@ class Solver(ABC):
         """Return the inputs of the one case. A solver that works out an optional one fills it in here."""
         return cases.row(0)
 
-    def _stand_ins_for(self, name: str) -> list[str]:
-        if name not in self.conversions:
-            return []
-        used = expressions.names_in(expressions.parse(self.conversions[name]))
-        return [parameter.name for parameter in self.stand_ins if parameter.name in used]
-
     def _read_one(self, values: Mapping[str, Any]) -> Cases:
         cases = self._read({name: _one_cell(value) for name, value in values.items()}, 1)
         _raise_first_error(cases)
@@ -326,38 +302,10 @@ class Solver(ABC):
 
     def _read(self, given: Mapping[str, np.ndarray], size: int) -> Cases:
         self.check_names(given)
-        cases = Cases({}, size)
-        for name, parameter in self.parameters.items():
-            if name in given:
-                _read_column(cases, parameter, given[name])
-            elif parameter in self.inputs:
-                default = math.nan if parameter.default is None else parameter.default
-                kind = float if parameter.is_number else bool if parameter.is_switch else object
-                cases.columns[name] = np.full(size, default, dtype=kind)
-        for name in self.conversions:
-            if all(stand_in in given for stand_in in self._stand_ins_for(name)):
-                self._convert(cases, name, also_given=name in given)
-        cases.columns = {parameter.name: cases[parameter.name] for parameter in self.inputs}
+        cases = input_reading.read_cases(self, given, size)
         with np.errstate(all="ignore"):  # rows already rejected may hold anything
             self.check(cases)
         return cases
-
-    def _convert(self, cases: Cases, name: str, also_given: bool) -> None:
-        parameter = self.parameters[name]
-        values = expressions.evaluate(expressions.parse(self.conversions[name]), cases.columns)
-        source = " with ".join(f"{stand_in} = {{{stand_in}:g}}" for stand_in in self._stand_ins_for(name))
-        if also_given:
-            clash = ~np.isclose(values, cases[name], rtol=_SAME_RELATIVE, atol=_SAME_ABSOLUTE)
-            template = (
-                f"{source} means {name} = {{implied:g}}, but {name} = {{{name}:g}}; give only one of them."
-            )
-            cases.reject(clash, template, implied=values)
-            return
-        cases.columns[name] = values
-        template = (
-            f"{source} means {name} = {{{name}:.10g}}, outside the valid range {parameter.valid_range}."
-        )
-        cases.reject(parameter.outside(values) | ~np.isfinite(values), template)
 
     def _checked_outputs(self, cases: Cases, computed: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """Order the outputs, and fail each row that holds a non-number without a stated reason."""
@@ -448,22 +396,6 @@ class RowSolver(Solver):
 
     def _answer(self, cases: Cases) -> Answer:
         return self.solve_case(cases.row(0))
-
-
-def _read_column(cases: Cases, parameter: Parameter, cells: np.ndarray) -> None:
-    values, unread = parameter.read(np.atleast_1d(cells))
-    if not cells.ndim:
-        cells, values, unread = (np.repeat(array, len(cases)) for array in (cells, values, unread))
-    cases.columns[parameter.name] = values
-    wanted = f"a finite number ({parameter.valid_range})" if parameter.is_number else parameter.valid_range
-    for index in np.flatnonzero(unread).tolist():
-        cases.mark(index, INVALID, describe_cell(parameter.name, cells[index], wanted))
-    if parameter.is_number:
-        unit = f" {parameter.unit}" if parameter.unit else ""
-        for index in np.flatnonzero(parameter.outside(values)).tolist():
-            problem = f"{parameter.name} = {values[index]:.10g}{unit} is outside the valid range"
-            cases.mark(index, INVALID, f"{problem} {parameter.valid_range}.")
-        cases.hint(parameter.name, values, parameter.hint)
 
 
 def _one_cell(value: Any) -> np.ndarray:

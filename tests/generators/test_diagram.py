@@ -151,6 +151,7 @@ def test_dilation_is_davis_reduction():
     [
         {"ground": {"surface": [[3, 1.5]]}},
         {"ground": {"width": 2}},
+        {"wall": {"face": [[0, -4], [3, -4], [3, -5]]}, "ground": {"beta": -15, "water_depth": 0.5}},
         {"ground": {"beta": 31}},
         {"layers": [UNDRAINED], "ground": {"kh": 0.1}},
         {"wall": {"face": [[0, -2], [2, -2], [2, -2.3], [0, -2.3], [0, -5]]}},

@@ -194,6 +194,8 @@ def _refuse_what_does_not_apply(wall: Wall, back: Back, cases: Cases) -> None:
         refuse(leans | is_shaken, "Rankine's K on a leaning face or in an earthquake", other)
     refuse(np.any([y != 0 for _, y in wall.surface], axis=0), "a broken ground surface", limit_analysis)
     refuse(wall.width is not None, "soil between two walls (width)", limit_analysis)
+    if wall.water_depth is not None:
+        refuse(wall.water_depth < back.top, "water that stands on the ground above a heel", limit_analysis)
     undercut = np.nanmin(angles, axis=0)
     is_shelf = (
         back.is_virtual & (undercut < 0) & (np.max([x for x, _ in wall.face], axis=0) > wall.face[-1][0])

@@ -6,21 +6,11 @@ import numpy as np
 
 from earthpress.generators.diagram.analysis import Diagram
 from earthpress.generators.diagram.strips import strip_pressure
-from earthpress.generators.diagram.zones import Zone
-from earthpress.generators.solution import Sketch, Thrust
+from earthpress.generators.solution import Sketch, Thrust, with_zeros
 from earthpress.generators.wall_sketch import section_sketch
 
 #: Points down the wall at which the curved pressure of a strip is given. They crowd towards the top.
 _STRIP_DEPTHS = np.linspace(0, 1, 201) ** 2
-
-
-def soil_ordinates(zone: Zone) -> tuple[np.ndarray, np.ndarray]:
-    """Return depths and the soil's pressure in one wall's zone, with each point where it changes sign."""
-    depth, pressure = zone.depth[0], zone.uncut[0]
-    crossed = np.flatnonzero(pressure[:-1] * pressure[1:] < 0)
-    zeros = depth[crossed] - pressure[crossed] * np.diff(depth)[crossed] / np.diff(pressure)[crossed]
-    depth, pressure = np.insert(depth, crossed + 1, zeros), np.insert(pressure, crossed + 1, 0.0)
-    return depth, np.maximum(pressure, 0) if zone.band.may_crack else pressure
 
 
 def diagram_sketch(diagram: Diagram) -> Sketch:
@@ -29,7 +19,8 @@ def diagram_sketch(diagram: Diagram) -> Sketch:
     extra = back.top + (wall.height - back.top) * _STRIP_DEPTHS if wall.loads else np.empty(0)
     columns = []
     for zone in diagram.zones:
-        nodes, soil = soil_ordinates(zone)
+        nodes, soil = with_zeros(zone.depth[0], zone.uncut[0])
+        soil = np.maximum(soil, 0) if zone.band.may_crack else soil
         depth = np.union1d(nodes, extra[(extra > nodes[0]) & (extra < nodes[-1])])
         columns.append([depth, np.interp(depth, nodes, soil), np.interp(depth, zone.depth[0], zone.water[0])])
     depth, soil, water = np.hstack(columns)

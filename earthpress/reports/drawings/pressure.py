@@ -12,7 +12,7 @@ from earthpress.errors import InputError
 from earthpress.formatting import number
 from earthpress.generators import Sketch, Solution
 from earthpress.generators.registry import solver_of
-from earthpress.generators.solution import split_unit
+from earthpress.generators.solution import split_unit, with_zeros
 from earthpress.parameters import with_unit as bracketed
 from earthpress.reports.drawings.captions import warning_lines, with_unit
 from earthpress.reports.drawings.dimensions import ARROW
@@ -28,7 +28,7 @@ _VISIBLE = 0.01
 
 def draw_pressure(axes: Axes, sketch: Sketch) -> None:
     """Draw the pressure against y, with its parts, its ordinates and the thrust."""
-    depth, pressure = _with_zeros(sketch.depth, sketch.pressure)
+    depth, pressure = with_zeros(sketch.depth, sketch.pressure)  # so that each shading ends at the zero
     parts = {name: part for name, part in sketch.parts.items() if part.any()}
     if len(parts) > 1 and min(part.min() for part in parts.values()) >= 0:
         edges = np.cumsum([np.zeros_like(sketch.depth), *parts.values()], axis=0)
@@ -67,13 +67,6 @@ def draw_pressure(axes: Axes, sketch: Sketch) -> None:
     )
     line = 1.15 * FONT / 72 * axes.figure.dpi * np.ptp(axes.get_ylim()) / axes.bbox.height
     _mark_thrust(axes, sketch, line, _write_ordinates(axes, sketch, line))
-
-
-def _with_zeros(depth: np.ndarray, pressure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Add each point where the pressure changes sign, so that the shading of tension ends there."""
-    crossed = np.flatnonzero(pressure[:-1] * pressure[1:] < 0)
-    zeros = depth[crossed] - pressure[crossed] * np.diff(depth)[crossed] / np.diff(pressure)[crossed]
-    return np.insert(depth, crossed + 1, zeros), np.insert(pressure, crossed + 1, 0.0)
 
 
 def _write_ordinates(axes: Axes, sketch: Sketch, line: float) -> list[float]:
