@@ -3,10 +3,12 @@ import os
 import subprocess
 import sys
 
+import pandas as pd
 import psutil
 import pytest
-from sweep_support import has_ended, wait_until
+from sweep_support import Product, has_ended, wait_until
 
+from earthpress.datasets import solve_table
 from earthpress.errors import InputError, SolverError
 from earthpress.workers import call_each, core_count
 
@@ -46,3 +48,20 @@ def test_jobs_count_as_in_joblib():
     for jobs in (0, 2000, 1.5, "2"):
         with pytest.raises(InputError, match="not valid"):
             core_count(jobs)
+
+
+class Panic(BaseException):
+    """What a compiled library raises when it breaks down."""
+
+
+@pytest.mark.parametrize("error", [MemoryError, Panic, RecursionError])
+def test_any_unexpected_error_in_a_sweep_fails_its_own_row(error):
+    class Fragile(Product):
+        def compute(self, cases):
+            if (cases["height"] == 5).any():
+                raise error("too much")
+            return super().compute(cases)
+
+    frame = solve_table(Fragile(), pd.DataFrame({"height": range(10)}))
+    assert frame.index[frame["status"] != "ok"].tolist() == [5]
+    assert frame["message"][5] == f"{error.__name__}: too much"

@@ -8,7 +8,7 @@ from earthpress.api.earlier_files import DATASET, DATASET_RECORD, EXPORTS
 from earthpress.api.output_folder import OutputFolder, output_folder, write_outputs
 from earthpress.api.shorten import FORMULA_FILES, stage_formula
 from earthpress.datasets import write_table
-from earthpress.errors import EarthpressWarning
+from earthpress.errors import EarthpressWarning, option
 from earthpress.files import PathLike
 from earthpress.studies.generation import dataset_metadata
 from earthpress.studies.pipeline import check_trainable, run_study
@@ -101,3 +101,6 @@ def _reuse_folder(solver: StudySolver, folder: OutputFolder) -> None:
         message = f"{folder.path / DATASET} has been deleted, so every point is solved afresh."
         warnings.warn(message, EarthpressWarning, stacklevel=3)
     solver.reuse_file(folder.path / DATASET)
+    if solver.failures:
+        message = f"{solver.failures:,} of the points failed in an earlier run. To try them again, use "
+        warnings.warn(f"{message}{option('retry_failed', True)}.", EarthpressWarning, stacklevel=3)

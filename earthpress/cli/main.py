@@ -67,16 +67,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get(_TRACEBACK_SWITCH):
             raise
-        print(f"Error: {_unexpected(error)}", file=sys.stderr)
-        return 1 if isinstance(error, OSError | MemoryError) else _EXIT_FOR_BUG
+        code, message = _unexpected(error)
+        print(f"Error: {message}", file=sys.stderr)
+        return code
 
 
-def _unexpected(error: Exception) -> str:
+def _unexpected(error: Exception) -> tuple[int, str]:
     if isinstance(error, MemoryError):
-        return "The memory ran out. Use fewer rows, a smaller model or fewer --jobs."
+        return 1, "The memory ran out. Use fewer rows, a smaller model or fewer --jobs."
+    if isinstance(error, OSError) and error.filename:
+        return 2, f"Cannot use {error.filename}: {error.strerror}. Check the name and its permissions."
     if isinstance(error, OSError):
-        return f"The system refused: {error}."
-    return (
+        return 1, f"The system refused: {error}."
+    return _EXIT_FOR_BUG, (
         f"earthpress has met a fault of its own ({type(error).__name__}: {' '.join(str(error).split())}). "
         f"To report it, set the environment variable {_TRACEBACK_SWITCH}=1 and repeat the command."
     )

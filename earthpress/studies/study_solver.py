@@ -58,6 +58,11 @@ class StudySolver:
             if solved.journal:
                 solved.journal.close()
 
+    @property
+    def failures(self) -> int:
+        """How many of the study's points are known to have failed."""
+        return self._solved_for(self.study).failures
+
     def dataset(self, progress: Progress | None = None) -> pd.DataFrame:
         """Solve the study's design, and return the table that ``generate`` would."""
         return self.solve(self.study.design(), progress)

@@ -50,6 +50,7 @@ def test_output_that_is_cut_short_fails(tmp_path, unbuffered):
     [
         (KeyError("x"), 70, "EARTHPRESS_TRACEBACK"),
         (MemoryError(), 1, "memory"),
+        (OSError(36, "Too long", "x.csv"), 2, "x.csv"),
         (OSError(5, "Gone"), 1, "Gone"),
     ],
 )

@@ -109,6 +109,17 @@ def test_failed_points_are_tried_again_only_on_request_and_then_once(study, tmp_
         assert len(take_calls(tmp_path)) == calls
 
 
+def test_a_run_says_how_to_retry_what_failed_before(study, tmp_path):
+    linear = study(STUDY.replace('["bayesian"], hidden = 2', '["linear"]'))
+    (tmp_path / "broken").touch()
+    earthpress.run(linear, tmp_path / "out", jobs=1)
+    (tmp_path / "broken").unlink()
+    with pytest.warns(earthpress.EarthpressWarning, match="failed in an earlier run.*retry_failed=True"):
+        assert "failed" in set(earthpress.run(linear, tmp_path / "out", jobs=1).tables["dataset"]["status"])
+    again = earthpress.run(linear, tmp_path / "out", jobs=1, retry_failed=True)
+    assert set(again.tables["dataset"]["status"]) == {"ok"}
+
+
 def test_a_changed_solver_or_fixed_value_never_meets_old_results(tmp_path):
     for state, expected in (("active", 1 / 3), ("passive", 3), ("active", 1 / 3)):
         text = f'solver = "rankine"\ntargets = ["K"]\nfixed.state = "{state}"\nranges.phi = [20, 40]'

@@ -1,6 +1,7 @@
 """A sweep into a file: locked against other runs, saved as it goes, and resumed where it stopped."""
 
 import glob
+import os
 import re
 import warnings
 from collections.abc import Iterator, Mapping
@@ -105,7 +106,7 @@ class SweepFile:
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Hold the lock of a table, and delete what a killed run had half written."""
-    path = path.resolve()
+    path = Path(os.path.realpath(path))
     with exclusive(path.with_name(f".{path.name}.lock"), path):
         half_written = re.compile(rf"\.{re.escape(path.stem)}\.[0-9a-f]{{8}}\.tmp{re.escape(path.suffix)}")
         for other in path.parent.iterdir():

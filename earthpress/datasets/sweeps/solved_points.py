@@ -40,6 +40,11 @@ class SolvedPoints:
     def column_names(self) -> list[str]:
         return list(dict.fromkeys([*self.varied, *self._results]))
 
+    @property
+    def failures(self) -> int:
+        """How many of the known points failed."""
+        return int((self._results[STATUS][list(self._row_of.values())] == FAILED).sum())
+
     def complete(self, sweep: Sweep, runner: SweepRunner, progress: Progress | None) -> None:
         """Give every row of ``sweep`` its result, solving each point that is new, once."""
         wanted = np.flatnonzero(~sweep.done)
