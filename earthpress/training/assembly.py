@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -121,6 +121,10 @@ def _measured(prepared: SplitData, judged: _Judged, fresh: Rows | None) -> Surro
     if validation and quotes_folds:
         parts["cv"], predicted = _cross_validated(prepared, model, validation)
         errors["cv"] = metrics_by_target(model.targets, parts["cv"].targets, predicted)
+    if "cv" in errors and prepared.grid:  # the outer levels are never left out, and the worst may lie there
+        for name, values in errors["cv"].items():
+            worst = (values["max_rel_error"], errors["overall"][name]["max_rel_error"])
+            values["max_rel_error"] = None if None in worst else max(cast(tuple[float, float], worst))
     record = replace(
         data.record,
         earthpress_version=__version__,

@@ -23,9 +23,11 @@ Options = Mapping[str, Any]
 
 #: What any fit costs before it starts: checking the arrays and building the estimator.
 _OVERHEAD_SECONDS = 0.004
-#: Below this many rows, ensembles start with fewer trees: more would not be more accurate.
+#: Below this many rows, boosting starts with fewer trees: more would not be more accurate.
 FEW_ROWS = 150
 _MANY_FEATURES = 5
+#: On a table of fewer rows, the second half of a forest lowers its error by only about 1 %.
+_FULL_FOREST_ROWS = 1000
 
 
 class Shape(NamedTuple):
@@ -140,7 +142,7 @@ FAMILIES = {
         lambda options, shape: options["trees"] * _tree_cost(options, shape),
         1.2,
         ([{"max_features": 0.5}], _leaves(5)),
-        first=lambda shape, _: {"trees": 50} if shape.rows < FEW_ROWS else {},
+        first=lambda shape, is_table: {"trees": 50} if is_table and shape.rows < _FULL_FOREST_ROWS else {},
     ),
     "gp": RegressorFamily(
         "GaussianProcess", _process_cost, 1.5, max_rows=gaussian_process.MAX_ROWS, takes_power_law=True

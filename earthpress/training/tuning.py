@@ -28,6 +28,8 @@ WORTHWHILE = 0.98
 NOTICEABLE, PATIENCE = 0.99, 2
 #: Tuning seldom gains this much, so a model this many times worse than the best one is not tuned further.
 CONTENDER = 1.2
+#: Width can gain a network any factor on smooth data, but not this one where the best score is that of noise.
+HOPELESS, NOISY = 2.0, 0.05
 #: Three folds rank choices well enough, but their residuals would make intervals too wide.
 _FOLDS_TO_RANK = 3
 
@@ -104,7 +106,10 @@ def tune_and_fit(search: Search, best: OutOfFold, to_beat: float = np.inf) -> Fi
             best = validation.better(best, hyperparameters, NOTICEABLE)
         fruitless = fruitless + (tried != [before.hyperparameters]) if best is before else 0
     chosen = best.hyperparameters
-    if chosen.kind == "bayesian":
+    is_hopeless = to_beat > NOISY and best.score > HOPELESS * to_beat
+    if chosen.kind == "bayesian" and is_hopeless:
+        chosen = chosen.but({"restarts": search.settings.restarts or chosen.options["restarts"]})
+    elif chosen.kind == "bayesian":
         best = _tune_network(search, best, to_beat)
         chosen = best.hyperparameters
         one_start = family.estimate({**chosen.options, "restarts": 1}, search.shape)

@@ -9,12 +9,14 @@ References
 Lei et al. (2018), Distribution-free predictive inference for regression, section 5.2.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from earthpress.models.width import WidthFunction
 from earthpress.training import splits
+from earthpress.training.intervals import half_widths
 
 #: With fewer errors than this, the noise of a fitted width costs more coverage than its shape gains.
 FEWEST_ROWS = 120
@@ -28,6 +30,8 @@ _PENALTIES = (30.0, 3.0)
 _FEW_VARIABLES = 2
 #: This share of the rows at either end gets the same width as the next one, so no width rests on one row.
 _CLIPPED = 0.005
+#: A 95 % quantile of fewer errors than this is too uncertain to improve on the regression.
+_FEWEST_IN_STRATUM = 200
 _SCORING_STEPS, _SETTLED = 60, 1e-3
 
 
@@ -40,6 +44,14 @@ class _Shape:
     offset: float
     least: float
     most: float
+
+    @classmethod
+    def of(
+        cls, summed: np.ndarray, on_faces: float, offset: float, terms: np.ndarray, faces: np.ndarray
+    ) -> "_Shape":
+        """Return the shape with these weights, clipped to the values that it takes on these rows."""
+        exponents = cls(summed, on_faces, 0, -np.inf, np.inf).log_size(terms, faces)
+        return cls(summed, on_faces, offset, *np.quantile(exponents, [_CLIPPED, 1 - _CLIPPED]).tolist())
 
     def log_size(self, terms: np.ndarray, faces: np.ndarray) -> np.ndarray:
         exponent = np.einsum("ntv,tv->n", terms, self.summed) + self.on_faces * faces
@@ -82,10 +94,29 @@ def fit_width(
     by_label = np.bincount(labels, gains - gains.mean())
     if gains.sum() <= EVIDENCE * np.sqrt(np.square(by_label).sum()):
         return None
-    shape = _fit_shape(terms, faces, typical, *best)
+    fitted = _fit_shape(terms, faces, typical, *best)
+    ratios = residuals * np.exp(fitted.offset - trials[best])
+    shape = _with_faces_covered_alike(fitted, terms, faces, ratios)
     weights = np.vstack([shape.summed, shape.on_faces * has_faces])
     function = WidthFunction(centre, radius, weights, shape.least, shape.most)
-    return function, residuals * np.exp(shape.offset - trials[best])
+    return function, ratios * np.exp(fitted.log_size(terms, faces) - shape.log_size(terms, faces))
+
+
+def _with_faces_covered_alike(
+    shape: _Shape, terms: np.ndarray, faces: np.ndarray, ratios: np.ndarray
+) -> _Shape:
+    """Give the faces and the inside each their own quantile (Mondrian conformal prediction).
+
+    The regression matches the errors' mean size, but their tails differ between the two.
+    """
+    on_face = faces > 0.5
+    if min(on_face.sum(), (~on_face).sum()) < _FEWEST_IN_STRATUM:
+        return shape
+    outer, inner = (float(half_widths(ratios[rows])) for rows in (on_face, ~on_face))
+    if min(outer, inner) == 0:
+        return shape
+    on_faces = max(shape.on_faces + math.log(outer / inner), 0)
+    return _Shape.of(shape.summed, on_faces, shape.offset, terms, faces)
 
 
 def _deviance(sizes: np.ndarray, log_size: np.ndarray) -> np.ndarray:
@@ -105,8 +136,7 @@ def _fit_shape(terms: np.ndarray, faces: np.ndarray, sizes: np.ndarray, penalty:
         offset, weights = _gamma_regression(design, sizes, penalty)
     summed = np.zeros(terms.shape[1:])
     summed[:, chosen] = weights[:-1].reshape(len(summed), -1)
-    least, most = np.quantile(design @ weights, [_CLIPPED, 1 - _CLIPPED])
-    return _Shape(summed, float(weights[-1]), offset, float(least), float(most))
+    return _Shape.of(summed, float(weights[-1]), offset, terms, faces)
 
 
 def _gamma_regression(design: np.ndarray, sizes: np.ndarray, penalty: float) -> tuple[float, np.ndarray]:

@@ -65,7 +65,9 @@ def test_errors_that_jump_on_the_faces_of_the_range_are_covered_there():
     def errors(count, share, generator):
         points = generator.random((count, 4))
         pinned = generator.random((count, 4)) < share
-        return np.where(pinned, points.round(), points), generator.normal(0, 1 + 3 * pinned.any(axis=1))
+        return np.where(pinned, points.round(), points), np.where(
+            pinned.any(axis=1), generator.uniform(-6, 6, count), generator.laplace(0, 1, count)
+        )
 
     generator = np.random.default_rng(0)
     points, residuals = errors(2000, 0.15, generator)
