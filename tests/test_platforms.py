@@ -8,8 +8,11 @@ import textwrap
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from packaging.requirements import Requirement
+
+import earthpress
 
 ROOT = Path(__file__).parents[1]
 
@@ -56,3 +59,10 @@ def test_workers_take_large_arrays_with_a_temporary_folder_that_has_accents(tmp_
         [sys.executable, "-c", code], env=os.environ | names, capture_output=True, text=True
     )
     assert (done.stdout.strip(), done.stderr) == ("[300000, 300000]", "")
+
+
+def test_the_other_models_train_if_xgboost_cannot_be_loaded(monkeypatch):
+    monkeypatch.setitem(sys.modules, "xgboost", None)
+    table = pd.DataFrame({"x": range(1, 201)}).eval("y = x ** 1.1")
+    with pytest.warns(earthpress.EarthpressWarning, match="brew install libomp"):
+        assert list(earthpress.train(table, "y", models=["xgboost", "linear"], jobs=1).models) == ["linear"]

@@ -75,3 +75,9 @@ def test_tables_of_version_0_1_get_the_current_warning():
     old = "K is only a safe bound: the exact active thrust can be lower"
     assert stated.method_notes([old, "", float("nan")]) == [stated.STRESS_FIELD["active"].text]
     assert stated.method_notes([""], "hunchback") == [stated.HUNCHBACK.text]
+
+
+def test_a_chart_states_the_error_although_its_first_point_is_exact(cli, tmp_path):
+    wall = ("height=6", "phi=30", "hunch_depth=0.5", "--x", "theta=0,10,20", "--use", "solver", "--jobs", "1")
+    assert cli("chart", "hunchback", *wall, "--out", tmp_path / "c.svg").code == 0
+    assert "slice method errs" in " ".join((tmp_path / "c.svg").read_text("utf-8").split())

@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter
 
 from earthpress.errors import InputError
 from earthpress.generators import Solver
+from earthpress.generators.method_errors import method_notes
 from earthpress.models.surrogate import Surrogate
 from earthpress.parameters import Value, show_value
 from earthpress.reports.charts.table import Design, compute_design, method_names, warn_of
@@ -165,7 +166,9 @@ def _reservations(design: Design) -> list[str]:
     notes = [design.gap_count] if design.gaps.any() else []
     if count := design.doubts.sum():
         which = "Every point carries" if count == (~design.gaps).sum() else f"The {count} open marks carry"
-        notes.append(f"{which} a warning. The first: {design.frame.loc[design.doubts, 'message'].iloc[0]}")
+        messages = design.frame.loc[design.doubts, "message"]
+        notes.append(f"{which} a warning. The first: {messages.iloc[0]}")
+        notes += [note for note in method_notes(messages) if note not in messages.iloc[0]]
     if design.source.origin:
         notes.append(f"Origin: {design.source.origin}.")
     return [*notes, *design.source.reservations]
