@@ -133,8 +133,3 @@ class VerifySettings(_Section):
     edge_share: float = Field(
         0.2, ge=0, le=1, description="share of fresh points on faces, edges and corners"
     )
-
-
-def training_settings(**values: Any) -> TrainingSettings:
-    """Return ``TrainingSettings(**values)``."""
-    return TrainingSettings(**values)

@@ -11,12 +11,8 @@ import numpy as np
 from earthpress.models.forms import Form
 from earthpress.training import intervals
 from earthpress.training.catalogue import FAMILIES, Options, RequestedModel, Shape, network_weights
-from earthpress.training.cross_validation import FOLDS as FOLDS
-from earthpress.training.cross_validation import MAX_TUNING_ROWS as MAX_TUNING_ROWS
-from earthpress.training.cross_validation import CrossValidation
-from earthpress.training.fitting import FittedRegressor as FittedRegressor
-from earthpress.training.fitting import FittingRows, OutOfFold
-from earthpress.training.fitting import Hyperparameters as Hyperparameters
+from earthpress.training.cross_validation import FOLDS, CrossValidation
+from earthpress.training.fitting import FittedRegressor, Hyperparameters, OutOfFold
 from earthpress.training.settings import MAX_HIDDEN, TrainingSettings
 from earthpress.training.split_data import SplitData
 
@@ -155,14 +151,6 @@ def _final_fit(
         groups = None if rows.groups is None else rows.groups[out_of_fold.rows]
         widths = intervals.half_widths(out_of_fold.residuals, groups)
     return replace(FittedRegressor.of(chosen, estimator, widths, out_of_fold.score), out_of_fold=out_of_fold)
-
-
-def residuals_of(
-    hyperparameters: Hyperparameters, features: np.ndarray, targets: np.ndarray, seed: int, folds: int
-) -> np.ndarray:
-    """Return cross-validated residuals, outside any budget."""
-    validation = CrossValidation(FittingRows(features, targets), seed, folds=folds)
-    return validation.out_of_fold(hyperparameters).residuals
 
 
 def _first_options(request: RequestedModel, prepared: SplitData, shape: Shape) -> Options:

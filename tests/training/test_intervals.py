@@ -61,24 +61,19 @@ def test_even_noise_or_few_rows_keep_one_width():
     assert earthpress.train(noisy(100, 0, lambda f: f.a), "y", models="linear").best.targets[0].width is None
 
 
-def test_errors_that_jump_on_the_faces_of_the_range_are_covered_there():
-    def errors(count, share, generator):
-        points = generator.random((count, 4))
-        pinned = generator.random((count, 4)) < share
-        return np.where(pinned, points.round(), points), np.where(
-            pinned.any(axis=1), generator.uniform(-6, 6, count), generator.laplace(0, 1, count)
-        )
+def test_faces_and_the_inside_are_each_covered_although_their_errors_differ_in_size_and_shape():
+    def errors(count):
+        points, pinned = generator.random((count, 4)), generator.random((count, 4)) < 0.15
+        on_face = pinned.any(axis=1)
+        residuals = np.where(on_face, generator.triangular(-9, 0, 9, count), generator.standard_t(2, count))
+        return np.where(pinned, points.round(), points), residuals, on_face
 
     generator = np.random.default_rng(0)
-    points, residuals = errors(2000, 0.15, generator)
-    function, scaled = fit_width(points, points[:, 0], residuals, np.arange(2000))
-    for share in (0, 0.3, 1):
-        points, residuals = errors(5000, share, generator)
-        assert (
-            0.92
-            < np.mean(np.abs(residuals) <= half_widths(scaled) * function.factor(points, points[:, 0]))
-            < 0.98
-        )
+    points, residuals, _ = errors(4000)
+    function, scaled = fit_width(points, points[:, 0], residuals, np.arange(4000))
+    points, residuals, on_face = errors(20_000)
+    inside = np.abs(residuals) <= half_widths(scaled) * function.factor(points, points[:, 0])
+    assert [inside[on_face].mean(), inside[~on_face].mean()] == pytest.approx([0.95, 0.95], abs=0.015)
 
 
 @pytest.mark.parametrize("source", ["large table", "solver"])

@@ -25,6 +25,15 @@ def test_metrics_match_scikit_learn():
     assert found["max_rel_error"] == pytest.approx(100 * np.abs(predicted / actual - 1).max())
 
 
+def test_mae_a20_and_the_95th_percentile_of_known_errors():
+    """Measured / predicted runs from 1 to 2 in steps of 0.01, so 21 of 101 rows are within 20 %."""
+    actual = 1 + np.arange(101) / 100
+    found = metrics(actual, np.ones(101))
+    assert found["mae"] == pytest.approx(0.5)
+    assert found["a20"] == pytest.approx(100 * 21 / 101)
+    assert found["p95_rel_error"] == pytest.approx(100 * 0.95 / 1.95)
+
+
 def test_a_target_through_zero_is_measured_against_its_scale():
     found = metrics(np.array([-4.0, 0, 4]), np.array([-4.0, 0.1, 4]), error_scale=2)
     assert found["max_rel_error"] == pytest.approx(5)

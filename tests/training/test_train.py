@@ -1,6 +1,8 @@
 """Training on a table: honest choices, honest figures, and plain messages."""
 
 import json
+from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -9,12 +11,12 @@ import pytest
 import earthpress
 from earthpress import EarthpressWarning, InputError, TrainingSettings
 from earthpress.models.model_file import model_bytes
-from earthpress.training import catalogue, splits
+from earthpress.training import catalogue, comparison, splits
 from earthpress.training import split_data as task
 from earthpress.training.metrics import measure
 
 pytestmark = pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")
-QUICK = {"time_budget": 4, "jobs": 1}
+QUICK = {"time_budget": 1.5, "jobs": 1}
 
 
 def table(rows=300, seed=0, noise=0.05):
@@ -25,7 +27,12 @@ def table(rows=300, seed=0, noise=0.05):
 
 @pytest.fixture(scope="module")
 def everything():
-    return earthpress.train(table(600), "y", models=list(catalogue.FAMILIES), time_budget=6, jobs=1)
+    """Every model at its first settings. The torch ones, which are slow, take few steps."""
+    brief = {
+        name: replace(catalogue.FAMILIES[name], first=lambda *_: {"steps": 60}) for name in ("fnn", "lstm")
+    }
+    with mock.patch.dict(catalogue.FAMILIES, brief):
+        return earthpress.train(table(600), "y", models=list(catalogue.FAMILIES), time_budget=0.01, jobs=1)
 
 
 def test_every_model_is_compared_and_the_best_is_near_the_noise(everything):
@@ -70,9 +77,10 @@ def test_test_rows_take_no_part_in_fitting_tuning_or_choosing(large, monkeypatch
     assert second.best.record.errors["test"]["y"]["rmse"] > 100
 
 
-def test_the_same_seed_gives_the_same_file_on_one_core_or_two():
+def test_the_same_seed_gives_the_same_file_on_one_core_or_two(monkeypatch):
+    monkeypatch.setattr(comparison, "_WORTH_WORKERS", 0)
     one, two = (
-        earthpress.train(table(), "y", models=["bayesian", "forest"], time_budget=2, jobs=jobs)
+        earthpress.train(table(), "y", models=["bayesian", "forest"], time_budget=0.5, jobs=jobs)
         for jobs in (1, 2)
     )
     assert all(model_bytes(model) == model_bytes(two.models[name]) for name, model in one.models.items())
@@ -90,9 +98,10 @@ def test_cross_validation_takes_logarithms_only_where_they_help():
 
 
 def test_a_harder_function_gets_a_wider_network_and_a_given_width_is_kept():
-    frame = table(500, noise=0.002)
+    frame = table(250, noise=0.002)
     hard = frame.assign(y=np.sin(7 * frame.a) * np.cos(6 * frame.b) * frame.c)
-    assert earthpress.train(hard, "y", models="bayesian", time_budget=12).best.record.settings["hidden"] > 8
+    single = TrainingSettings(models="bayesian", restarts=1, per_input_priors=False, time_budget=2.5)
+    assert earthpress.train(hard, "y", settings=single).best.record.settings["hidden"] > 8
     assert list(earthpress.train(frame, "y", models="bayesian", hidden=3, **QUICK).models) == ["bayesian-3"]
 
 
@@ -118,7 +127,7 @@ def test_what_is_left_out_is_named_and_counted():
     frame = table().assign(site="north", depth=5.0)
     frame.loc[[3, 4], "b"] = np.nan
     notes = " ".join(earthpress.train(frame, "y", models="linear", drop_missing=True).notes)
-    assert "'site' holds text" in notes
+    assert "Left out column 'site'" in notes
     assert "'depth' is constant" in notes
     assert "2 of 300 rows were left out" in notes
 
