@@ -6,24 +6,27 @@ which it is worst, and adds them to the rows. So the new points test the network
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
 from earthpress.errors import InputError
 from earthpress.models.columns import Rows
+from earthpress.models.features import feature_values
 from earthpress.models.forms import TanhNetwork
 from earthpress.training import splits
 from earthpress.training.assembly import Candidate
 from earthpress.training.fitting import FittedRegressor
 from earthpress.training.metrics import relative_errors
+from earthpress.training.refinement_design import least_certain
 from earthpress.training.search_space import SearchedRows, Space
 from earthpress.training.settings import RefineSettings
 from earthpress.training.split_data import SplitData
 from earthpress.training.worst_fit import fit_p_norm
 
 #: The goal is this share of the tolerance, because the last, larger search will find a larger error.
-SAFETY = 0.7
+SAFETY = 0.65
 #: The network starts with this many neurons, and grows by a factor between these two.
 FIRST_WIDTH, GROWTH = 12, (1.4, 2.0)
 #: It grows when the error on its own rows is above this share of the goal.
@@ -31,11 +34,15 @@ UNDERFITTED = 0.7
 #: The solves left are spread over this many rounds of at least this many points, in at most MAX_ROUNDS.
 PLANNED_ROUNDS, SMALLEST_BATCH, MAX_ROUNDS = 9, 20, 16
 #: Iterations of least squares after each widening, and of the p-norm in each round.
-ITERATIONS, NORM_ITERATIONS = 150, 40
+ITERATIONS, NORM_ITERATIONS = 150, 70
+#: The last two rounds take only this many. More would raise new peaks, with no solves left to find them.
+LAST_ITERATIONS = 20
 #: The p-norm that stands for the worst error. A higher power follows the few worst rows too closely.
 WORST_POWER = 8
-#: Share of a round's points that search, in this many steps. The rest go where no row is near.
-SEARCHED_SHARE, SLOW_SEARCHED_SHARE, SEARCH_STEPS = 2 / 3, 1 / 4, 4
+#: Share of a round's points that search. The rest go where the network is least certain.
+SEARCHED_SHARE, SLOW_SEARCHED_SHARE = 0.8, 0.25
+#: A round searches in batches of about this many points, but in no fewer or more batches than these.
+SEARCH_BATCH, SEARCH_STEPS = 16, (2, 12)
 #: Share of ``max_solves`` that is kept for the last search, which decides whether the tolerance is met.
 LAST_SEARCH_SHARE, SLOW_LAST_SEARCH_SHARE = 0.12, 0.04
 #: A round that leaves the error above this share of the last one has gained nothing.
@@ -71,6 +78,18 @@ class _Network:
     def error(self, rows: Rows) -> float:
         return float(np.percentile(np.abs(self.errors(rows)), self.percentile, axis=0).max())
 
+    def least_certain(self, rows: Rows, offered: np.ndarray, count: int) -> np.ndarray:
+        """Return the indices of the ``offered`` inputs that would add most to ``rows``."""
+        prepared = self.prepared
+        candidates = feature_values(offered, prepared.data.inputs, prepared.derived)
+        if not len(defined := np.flatnonzero(np.isfinite(candidates).all(axis=1))):
+            return defined
+        learnt = prepared.to_learnt(rows.inputs, rows.targets, self.fit.hyperparameters.logs)
+        form = cast(TanhNetwork, self.fit.form)
+        return defined[
+            least_certain(form, prepared.features(rows.inputs), learnt, candidates[defined], count)
+        ]
+
     def widen(self, hidden: int, rows: Rows) -> None:
         """Carry on by least squares, whose evidence also says how many parameters the rows determine."""
         old = self.fit
@@ -86,7 +105,7 @@ class _Network:
             FittedRegressor.of(options, estimator, old.half_widths, old.score), history=history
         )
 
-    def polish(self, rows: Rows) -> None:
+    def polish(self, rows: Rows, iterations: int = NORM_ITERATIONS) -> None:
         """Carry on for the relative error that the tolerance is about: the worst, or else the mean square."""
         prepared, logs = self.prepared, self.fit.hyperparameters.logs
         slopes = np.where(
@@ -101,7 +120,7 @@ class _Network:
             sizes / slopes,
             WORST_POWER if self.percentile == 100 else 2,
             self.fit.facts["effective_parameters"],
-            NORM_ITERATIONS,
+            iterations,
         )
         self.fit = replace(self.fit, form=form)
 
@@ -131,8 +150,8 @@ def refine(
         grows = fitted > UNDERFITTED * goal and hidden < settings.max_hidden
         # A network that is far too narrow is worst in other places than the next one will be.
         searching = 0 if grows and fitted > 2 * goal else int(share * count)
-        solved.explore(count - searching)
-        solved.search(network.errors, searching, SEARCH_STEPS)
+        solved.add_chosen(partial(network.least_certain, rows), count - searching)
+        solved.search(network.errors, searching, int(np.clip(searching // SEARCH_BATCH, *SEARCH_STEPS)))
         known, rows = len(rows), _to_fit(prepared, solved.rows, len(first), all(space.region.counts))
         unseen = prepared.check if settings.percentile < 100 else rows.take(np.arange(known, len(rows)))
         error, previous = (
@@ -152,7 +171,8 @@ def refine(
             factor = np.clip(math.sqrt(fitted / (UNDERFITTED * goal)), *GROWTH)
             hidden = min(math.ceil(factor * hidden), settings.max_hidden)
             network.widen(hidden, rows)
-        network.polish(rows)
+        is_ending = error <= goal or budget - solved.asked <= batch
+        network.polish(rows, LAST_ITERATIONS if is_ending and not grows else NORM_ITERATIONS)
     record = {
         "tolerance": settings.tolerance,
         "percentile": settings.percentile,

@@ -18,10 +18,12 @@ from scipy.spatial import KDTree
 
 from earthpress.training.search_region import Region, box_points
 
-#: Batches into which a budget is cut. A peak is climbed to within a per cent in about half as many.
-STEPS = 10
-#: Share of each batch that goes to the faces, edges and corners farthest from any known point.
-EXPLORED_SHARE = 0.15
+#: A budget is cut into batches of about this many points, but into no fewer or more batches than these.
+#: More batches follow a ridge further; larger ones climb more peaks at once.
+BATCH, STEPS = 30, (10, 30)
+#: Share of each batch that goes to the faces, edges and corners farthest from any known point. As much again
+#: goes to the gaps around this many of the highest peaks, within a distance between these two.
+EXPLORED_SHARE, _HIGHEST, _AROUND = 0.15, 3, (0.04, 0.3)
 #: Standard deviations of the local process that are added to its mean.
 OPTIMISM = 1.5
 #: A peak is left alone unless its error may grow by this factor.
@@ -45,7 +47,7 @@ def search_worst(
     budget: int,
     generator: np.random.Generator,
     region: Region | None = None,
-    steps: int = STEPS,
+    steps: int | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return up to ``budget`` new points that seek each target's largest error, and the errors there.
 
@@ -61,17 +63,21 @@ def search_worst(
         The only source of chance, so the same seed asks for the same points.
     region : Region, optional
         Where to search; by default the whole unit box.
-    steps : int
-        How many times ``errors_at`` is called, at most.
+    steps : int, optional
+        How many times ``errors_at`` is called, at most. By default a larger budget gets more steps.
     """
     region, known = region or Region(points.shape[1]), len(points)
-    for steps_left in range(steps, 0, -1):
+    for steps_left in range(steps or int(np.clip(budget // BATCH, *STEPS)), 0, -1):
         count = -(-(budget - len(points) + known) // steps_left)
         if count <= 0:
             break
-        uphill = _uphill(points, errors, count - int(EXPLORED_SHARE * count), region, generator)
-        far = farthest_points(np.vstack([points, uphill]), count - len(uphill), 1.0, region, generator)
-        if len(batch := np.unique(np.vstack([uphill, far]), axis=0)):
+        blind, answered = int(EXPLORED_SHARE * count), np.isfinite(errors).all(axis=1)
+        new = points[:0]
+        if answered.sum() > 2 * region.dimensions + 1:
+            peaks = _Peaks(points, errors, region, count)
+            new = np.vstack([peaks.uphill(count - 2 * blind, generator), peaks.around(blind, generator)])
+        far = farthest_points(np.vstack([points, new]), count - len(new), 1.0, region, generator)
+        if len(batch := np.unique(np.vstack([new, far]), axis=0)):
             points, errors = np.vstack([points, batch]), np.vstack([errors, errors_at(batch)])
     return points[known:], errors[known:]
 
@@ -82,10 +88,26 @@ def farthest_points(
     """Return up to ``count`` points of the region, each as far as can be from ``known`` and the others."""
     if count <= 0:
         return known[:0]
-    pool = region.snapped(box_points(10 * count + 100, region.dimensions, edge_share, generator))
-    inner = known[generator.integers(len(known), size=len(pool))] if len(known) else pool
-    pool = region.pulled_inside(pool, inner)
-    pool = pool[region.contains(pool)]
+    return _spread(
+        scattered_points(known, 10 * count + 100, edge_share, region, generator), known, count, region
+    )
+
+
+def scattered_points(
+    known: np.ndarray, count: int, edge_share: float, region: Region, generator: np.random.Generator
+) -> np.ndarray:
+    """Return up to ``count`` random points of the region, dense beside its faces, where errors have thin peaks.
+
+    A point beyond a limit is pulled onto it, towards one of the ``known`` points.
+    """
+    points = region.snapped(region.unstretched(box_points(count, region.dimensions, edge_share, generator)))
+    inner = known[generator.integers(len(known), size=count)] if len(known) else points
+    points = region.pulled_inside(points, inner)
+    return points[region.contains(points)]
+
+
+def _spread(pool: np.ndarray, known: np.ndarray, count: int, region: Region) -> np.ndarray:
+    """Choose from ``pool`` the point that is farthest from all others, ``count`` times."""
     placed = region.stretched(pool)
     gaps = KDTree(region.stretched(known)).query(placed)[0]
     chosen: list[int] = []
@@ -95,38 +117,53 @@ def farthest_points(
     return pool[chosen]
 
 
-def _uphill(
-    points: np.ndarray, errors: np.ndarray, count: int, region: Region, generator: np.random.Generator
-) -> np.ndarray:
-    """Return up to ``count`` points, beside the peaks that promise the largest errors."""
-    answered = np.isfinite(errors).all(axis=1)
-    if answered.sum() <= 2 * region.dimensions + 1:
-        return points[:0]
-    placed = region.stretched(points)
-    tree, largest = KDTree(placed[answered]), np.abs(errors[answered]).max(axis=0)
-    shares = errors[answered] / np.where(largest > 0, largest, 1)
-    peaks, targets = _peaks(tree, shares, _PEAKS_PER_POINT * count)
-    size = min(_NEIGHBOURS_PER_AXIS * region.dimensions, _MOST_NEIGHBOURS, tree.n)
-    distances, near = tree.query(tree.data[peaks], size)
-    radii = np.maximum(distances[:, -1], 1e-9)
-    candidates = _candidates(points[answered][peaks], tree.data[near].mean(axis=1), radii, region, generator)
-    flat = candidates.reshape(-1, region.dimensions)
-    gaps, nearest = KDTree(placed).query(region.stretched(flat))
-    # Keeping to the points nearer to an answer than to a refusal bisects towards the solver's own limits.
-    usable = (region.contains(flat) & (gaps > 0) & answered[nearest]).reshape(len(peaks), -1)
-    local = (tree.data[near], shares[near, targets[:, None]], radii)
-    bounds = np.where(usable, _upper_bounds(*local, region.stretched(candidates)), 0)
-    # Each peak offers the best of each of a few lots of its candidates, in order of promise.
-    lots = bounds.reshape(len(peaks), len(_OFFERS), -1)
-    best = lots.argmax(axis=2) + lots.shape[2] * np.arange(len(_OFFERS))
-    best = np.take_along_axis(best, np.argsort(-lots.max(axis=2), axis=1), axis=1)
-    promise = np.take_along_axis(bounds, best, axis=1)
-    promise[promise <= WORTHWHILE * np.abs(shares[peaks, targets])[:, None]] = 0
-    order = np.argsort(-promise * _OFFERS, axis=None, kind="stable")[: min(count, np.count_nonzero(promise))]
-    return candidates[order // len(_OFFERS), best.ravel()[order]]
+class _Peaks:
+    """The highest local maxima of the known errors, enough to offer ``count`` new points."""
+
+    def __init__(self, points: np.ndarray, errors: np.ndarray, region: Region, count: int) -> None:
+        self.points, self.region, self.answered = points, region, np.isfinite(errors).all(axis=1)
+        tree, errors = KDTree(region.stretched(points[self.answered])), errors[self.answered]
+        largest = np.abs(errors).max(axis=0)
+        shares = errors / np.where(largest > 0, largest, 1)
+        rows, targets = _local_maxima(tree, shares, _PEAKS_PER_POINT * count)
+        size = min(_NEIGHBOURS_PER_AXIS * region.dimensions, _MOST_NEIGHBOURS, tree.n)
+        distances, near = tree.query(tree.data[rows], size)
+        self.tops, self.heights = points[self.answered][rows], np.abs(shares[rows, targets])
+        self.neighbours, self.errors = tree.data[near], shares[near, targets[:, None]]
+        self.radii = np.maximum(distances[:, -1], 1e-9)
+
+    def uphill(self, count: int, generator: np.random.Generator) -> np.ndarray:
+        """Return up to ``count`` points beside the peaks that promise the largest errors."""
+        region = self.region
+        candidates = _candidates(self.tops, self.neighbours.mean(axis=1), self.radii, region, generator)
+        flat = candidates.reshape(-1, region.dimensions)
+        gaps, nearest = KDTree(region.stretched(self.points)).query(region.stretched(flat))
+        # Keeping nearer to an answer than to a refusal bisects towards the solver's own limits.
+        usable = (region.contains(flat) & (gaps > 0) & self.answered[nearest]).reshape(len(candidates), -1)
+        bounds = usable * _upper_bounds(
+            self.neighbours, self.errors, self.radii, region.stretched(candidates)
+        )
+        # Each peak offers the best of each of a few lots of its candidates, in order of promise.
+        lots = bounds.reshape(len(candidates), len(_OFFERS), -1)
+        best = lots.argmax(axis=2) + lots.shape[2] * np.arange(len(_OFFERS))
+        best = np.take_along_axis(best, np.argsort(-lots.max(axis=2), axis=1), axis=1)
+        promise = np.take_along_axis(bounds, best, axis=1)
+        promise[promise <= WORTHWHILE * self.heights[:, None]] = 0
+        order = np.argsort(-promise * _OFFERS, axis=None, kind="stable")[
+            : min(count, np.count_nonzero(promise))
+        ]
+        return candidates[order // len(_OFFERS), best.ravel()[order]]
+
+    def around(self, count: int, generator: np.random.Generator) -> np.ndarray:
+        """Return points in the gaps around the highest peaks. A kink can hide a higher one just beside."""
+        tops, centres = self.tops[:_HIGHEST], self.neighbours[:_HIGHEST].mean(axis=1)
+        reach = np.exp(generator.uniform(*np.log(_AROUND)))
+        pool = _candidates(tops, centres, np.full(len(tops), reach / 2), self.region, generator)
+        pool = pool.reshape(-1, self.region.dimensions)
+        return _spread(pool[self.region.contains(pool)], self.points, count, self.region)
 
 
-def _peaks(tree: KDTree, errors: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _local_maxima(tree: KDTree, errors: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the rows and targets of the ``count`` largest errors that exceed those of their neighbours."""
     sizes = np.abs(errors)
     rows, targets = np.unravel_index(np.argsort(-sizes, axis=None, kind="stable")[: 12 * count], sizes.shape)

@@ -4,13 +4,17 @@ from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from earthpress.models.columns import Rows
-from earthpress.training.search import STEPS, farthest_points, search_worst
+from earthpress.training import splits
+from earthpress.training.search import farthest_points, scattered_points, search_worst
 from earthpress.training.search_region import Region
 
 #: Share of exploring points that lie on faces, edges and corners, where errors are largest.
 EDGE_SHARE = 0.8
+#: Unsolved points that are offered for each one that is chosen, and at most.
+_OFFERED, _MOST_OFFERED = 40, 6000
 
 
 class Space(Protocol):
@@ -28,6 +32,9 @@ class Space(Protocol):
 
     def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
         """Return a mask of the points that have an answer within the valid range, and their rows."""
+
+    def inputs_at(self, points: np.ndarray) -> np.ndarray | None:
+        """Return the model's inputs without solving, or None if only the solver can give them."""
 
     def points_of(self, inputs: np.ndarray) -> np.ndarray:
         """Return the points of rows that have been solved."""
@@ -48,7 +55,25 @@ class SearchedRows:
         if len(points := farthest_points(known, count, EDGE_SHARE, self.space.region, self.generator)):
             self._solve(points)
 
-    def search(self, errors_of: Callable[[Rows], np.ndarray], budget: int, steps: int = STEPS) -> None:
+    def add_chosen(self, choose: Callable[[np.ndarray, int], np.ndarray], count: int) -> None:
+        """Solve the ``count`` points whose indices ``choose(inputs, count)`` picks among many that are offered."""
+        if count <= 0:
+            return
+        size, known = (
+            min(_OFFERED * count, max(_MOST_OFFERED, 4 * count)),
+            np.vstack([self.points, self.refused]),
+        )
+        offered = scattered_points(self.points, size, EDGE_SHARE, self.space.region, self.generator)
+        offered = offered[splits.unseen(offered, known)]
+        if len(self.refused):  # no row will ever come from where the solver refuses
+            offered = offered[KDTree(known).query(offered)[1] < len(self.points)]
+        inputs = self.space.inputs_at(offered) if len(offered) else None
+        if inputs is not None and len(chosen := choose(inputs, count)):
+            self._solve(offered[chosen])
+        else:
+            self.explore(count)
+
+    def search(self, errors_of: Callable[[Rows], np.ndarray], budget: int, steps: int | None = None) -> None:
         """Solve up to ``budget`` points in search of the largest of the signed ``errors_of`` a row."""
 
         def errors_at(points: np.ndarray) -> np.ndarray:
