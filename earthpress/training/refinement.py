@@ -20,7 +20,7 @@ from earthpress.training.assembly import Candidate
 from earthpress.training.fitting import FittedRegressor
 from earthpress.training.metrics import relative_errors
 from earthpress.training.refinement_design import least_certain
-from earthpress.training.search_space import SearchedRows, Space
+from earthpress.training.search_space import RefinedSpace, SearchedRows, Space
 from earthpress.training.settings import RefineSettings
 from earthpress.training.split_data import SplitData
 from earthpress.training.worst_fit import fit_p_norm
@@ -78,9 +78,11 @@ class _Network:
     def error(self, rows: Rows) -> float:
         return float(np.percentile(np.abs(self.errors(rows)), self.percentile, axis=0).max())
 
-    def least_certain(self, rows: Rows, offered: np.ndarray, count: int) -> np.ndarray:
-        """Return the indices of the ``offered`` inputs that would add most to ``rows``."""
-        prepared = self.prepared
+    def least_certain(self, space: RefinedSpace, rows: Rows, points: np.ndarray, count: int) -> np.ndarray:
+        """Return the indices of the ``points`` that would add most to ``rows``, if that can be told."""
+        prepared, offered = self.prepared, space.inputs_at(points)
+        if offered is None:
+            return np.arange(0)
         candidates = feature_values(offered, prepared.data.inputs, prepared.derived)
         if not len(defined := np.flatnonzero(np.isfinite(candidates).all(axis=1))):
             return defined
@@ -128,7 +130,7 @@ class _Network:
 def refine(
     prepared: SplitData,
     fit: FittedRegressor,
-    space: Space,
+    space: RefinedSpace,
     settings: RefineSettings,
     solves: int,
 ) -> Candidate:
@@ -150,7 +152,7 @@ def refine(
         grows = fitted > UNDERFITTED * goal and hidden < settings.max_hidden
         # A network that is far too narrow is worst in other places than the next one will be.
         searching = 0 if grows and fitted > 2 * goal else int(share * count)
-        solved.add_chosen(partial(network.least_certain, rows), count - searching)
+        solved.add_chosen(partial(network.least_certain, space, rows), count - searching)
         solved.search(network.errors, searching, int(np.clip(searching // SEARCH_BATCH, *SEARCH_STEPS)))
         known, rows = len(rows), _to_fit(prepared, solved.rows, len(first), all(space.region.counts))
         unseen = prepared.check if settings.percentile < 100 else rows.take(np.arange(known, len(rows)))

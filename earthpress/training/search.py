@@ -96,7 +96,7 @@ def farthest_points(
 def scattered_points(
     known: np.ndarray, count: int, edge_share: float, region: Region, generator: np.random.Generator
 ) -> np.ndarray:
-    """Return up to ``count`` random points of the region, dense beside its faces, where errors have thin peaks.
+    """Return up to ``count`` random points of the region, dense beside its faces, where peaks are thin.
 
     A point beyond a limit is pulled onto it, towards one of the ``known`` points.
     """

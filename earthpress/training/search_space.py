@@ -33,11 +33,15 @@ class Space(Protocol):
     def solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
         """Return a mask of the points that have an answer within the valid range, and their rows."""
 
-    def inputs_at(self, points: np.ndarray) -> np.ndarray | None:
-        """Return the model's inputs without solving, or None if only the solver can give them."""
-
     def points_of(self, inputs: np.ndarray) -> np.ndarray:
         """Return the points of rows that have been solved."""
+
+
+class RefinedSpace(Space, Protocol):
+    """A space that can also tell its inputs before it solves them."""
+
+    def inputs_at(self, points: np.ndarray) -> np.ndarray | None:
+        """Return the model's inputs without solving, or None if only the solver can give them."""
 
 
 class SearchedRows:
@@ -56,7 +60,7 @@ class SearchedRows:
             self._solve(points)
 
     def add_chosen(self, choose: Callable[[np.ndarray, int], np.ndarray], count: int) -> None:
-        """Solve the ``count`` points whose indices ``choose(inputs, count)`` picks among many that are offered."""
+        """Solve the ``count`` points whose indices ``choose(points, count)`` picks, or else explore."""
         if count <= 0:
             return
         size, known = (
@@ -67,8 +71,7 @@ class SearchedRows:
         offered = offered[splits.unseen(offered, known)]
         if len(self.refused):  # no row will ever come from where the solver refuses
             offered = offered[KDTree(known).query(offered)[1] < len(self.points)]
-        inputs = self.space.inputs_at(offered) if len(offered) else None
-        if inputs is not None and len(chosen := choose(inputs, count)):
+        if len(offered) and len(chosen := choose(offered, count)):
             self._solve(offered[chosen])
         else:
             self.explore(count)
