@@ -19,7 +19,7 @@ from earthpress.training.shortening.points import cases_in_range, draw
 from earthpress.training.shortening.variables import FormulaVariables
 
 #: Points to fit, for each input and at least, and the share of them on the limits, where errors peak.
-_POINTS_PER_INPUT, _FEWEST_POINTS, _EDGE_SHARE = 800, 1000, 0.6
+_POINTS_PER_INPUT, _FEWEST_POINTS, _EDGE_SHARE = 1000, 1000, 0.9
 _MOST_POINTS = 6000
 #: Solves for each input in one search for the worst error, and at most.
 _SEARCH_PER_INPUT, _LARGEST_SEARCH = 70, 400
