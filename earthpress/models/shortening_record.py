@@ -30,11 +30,14 @@ def shortening_sentences(record: ModelRecord) -> list[str]:
         sentences.append(
             f"{found}, whose own error is not known and is not included."
             if outcome.get("inherited") is None
-            else f"{found}; its worst error includes the model's own {percent(outcome['inherited'], 3)}."
+            else f"{found}. With the model's own {percent(outcome['inherited'], 3)}, its worst error is "
+            f"{percent(outcome.get('achieved'), 3)}."
         )
     if outcome.get("tolerance") is not None:
         sentences.append(
             f"Tolerance {percent(outcome['tolerance'], 3)}: {'met' if outcome.get('met') else 'MISSED'}. "
             f"The worst error is {percent(outcome.get('achieved'), 3)}."
         )
+    elif record.honest_split is None and "distance" not in outcome:
+        sentences.append(f"Its worst error on all known cases is {percent(outcome.get('achieved'), 3)}.")
     return [sentence for sentence in sentences if sentence]

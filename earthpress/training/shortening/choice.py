@@ -1,6 +1,5 @@
 """From a goal to one rounded network, whichever way networks are judged."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from earthpress.models.surrogate import Surrogate
@@ -29,11 +28,14 @@ class FormulaChoice:
     judge: Judge
     goal: ShorteningGoal
     aim: float | None
+    #: The most constants that the data can settle.
+    supported: int = MOST_CONSTANTS
 
     def seek(self, progress: Stages | None) -> None:
-        report: Callable[[float], None] = lambda share: (  # noqa: E731
-            progress("Seeking the formula", round(100 * share), 100) if progress else None
-        )
+        def report(share: float) -> None:
+            if progress:
+                progress("Seeking the formula", round(100 * share), 100)
+
         report(0)
         self.frontier = Frontier(
             self.judge,
@@ -46,7 +48,7 @@ class FormulaChoice:
         if self.aim is None:
             self.frontier.seek_width(self._most_constants)
         else:
-            self.frontier.seek_tolerance(self.aim * (1 - _ROUNDING_ROOM))
+            self.frontier.seek_tolerance(self.aim * (1 - _ROUNDING_ROOM), self._most_constants)
         self.frontier.finish_other_sizes(self.chosen().network.constants)
         report(1)
 
@@ -79,5 +81,5 @@ class FormulaChoice:
 
     @property
     def _most_constants(self) -> int:
-        hidden = self.goal.hidden
-        return min(self.variables.dense_constants(hidden), MOST_CONSTANTS) if hidden else 2 * MOST_CONSTANTS
+        dense = self.variables.dense_constants(self.goal.hidden) if self.goal.hidden else MOST_CONSTANTS
+        return min(dense, max(self.supported, self.variables.dense_constants(1)), MOST_CONSTANTS)

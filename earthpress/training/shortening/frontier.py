@@ -13,7 +13,7 @@ from earthpress.training.shortening.structure import POPULATION, StructureSearch
 #: Growth ends when this many more neurons have not helped, as happens once the rest is noise.
 _PATIENCE = 3
 #: Shares of the effort by which growth must end, and by which the population must be complete.
-_GROWTH_SHARE, _POPULATION_SHARE = 0.35, 0.45
+_GROWTH_SHARE, _POPULATION_SHARE = 0.9, 0.45
 #: Effort for each constant sought. A small formula is found long before the whole budget is spent.
 _EFFORT_PER_CONSTANT = 0.4
 #: A network is finished and judged again once its working objective has fallen by this much (2 %).
@@ -42,7 +42,7 @@ class Frontier:
         self.finished: dict[int, Judged] = {}
         self._last_finished: dict[int, SparseNetwork] = {}
 
-    def seek_tolerance(self, aim: float) -> None:
+    def seek_tolerance(self, aim: float, most_constants: float = math.inf) -> None:
         """Seek the fewest constants whose worst error is at most ``aim``, or else the lowest error."""
         growth, stale = self.search.grow(), 0
         for network in growth:
@@ -52,6 +52,8 @@ class Frontier:
             stale = 0 if judged.score < lowest * (1 - self.judge.indifference) else stale + 1
             if judged.worst <= aim or stale == _PATIENCE or self._share() > _GROWTH_SHARE:
                 break
+            if network.constants > most_constants:
+                break
         self.search.population.append(network)
         if judged.worst <= aim:
             for larger in islice(growth, 1):
@@ -60,7 +62,7 @@ class Frontier:
         def size() -> int:
             met = self.shortest_within(aim)
             if met is None:
-                return self.best().network.constants
+                return self.best(most_constants).network.constants
             wanted = met.network.constants * max(met.worst / aim, 0.5) ** (1 / _ERROR_ORDER)
             return max(min(int(wanted), met.network.constants - 1), self.search.fewest_constants)
 
@@ -87,7 +89,8 @@ class Frontier:
 
     def best(self, most_constants: float = math.inf) -> Judged:
         """Return the shortest network that scores as well as any of at most ``most_constants``."""
-        allowed = [judged for count, judged in sorted(self.finished.items()) if count <= most_constants]
+        most = max(most_constants, min(self.finished))
+        allowed = [judged for count, judged in sorted(self.finished.items()) if count <= most]
         lowest = min(judged.score for judged in allowed)
         return next(judged for judged in allowed if judged.score <= lowest * (1 + self.judge.indifference))
 

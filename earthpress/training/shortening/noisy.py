@@ -28,6 +28,8 @@ _TRIAL_NEURONS = 4
 _UNROUNDED = 15
 #: Unseen rows will hold worse errors than the known ones, so these must be within this share of a tolerance.
 _MARGIN = 0.8
+#: With fewer values than this for each constant, a search among structures finds one that fits by chance.
+_VALUES_PER_CONSTANT = 3
 #: A longer search only fits the noise.
 _MOST_EFFORT = 3.0
 #: Fewer held-out rows than this flatter the formula that they chose.
@@ -67,9 +69,9 @@ def fit_noisy(parent: Surrogate, train: Rows, goal: ShorteningGoal, progress: St
         )
 
     aim = goal.tolerance and _MARGIN * goal.tolerance / 100
-    choice = FormulaChoice(
-        variables, judge(fitted, held), replace(goal, effort=min(goal.effort, _MOST_EFFORT)), aim
-    )
+    goal = replace(goal, effort=min(goal.effort, _MOST_EFFORT))
+    supported = len(splits.distinct(train.inputs)) * len(parent.targets) // _VALUES_PER_CONSTANT
+    choice = FormulaChoice(variables, judge(fitted, held), goal, aim, supported)
     choice.seek(progress)
     chosen = choice.chosen().network
     final = replace(choice, judge=judge(train, train))
@@ -87,6 +89,10 @@ def fit_noisy(parent: Surrogate, train: Rows, goal: ShorteningGoal, progress: St
     residuals = formula.to_learnt(rows.inputs, predicted) - formula.to_learnt(rows.inputs, rows.targets)
     widths = intervals.half_widths(residuals, rows.groups)
     if len(splits.distinct(rows.inputs)) < _ENOUGH_TO_SIZE_INTERVALS or rows.groups is not None:
+        # A fit passes nearer to its own rows than to new ones, by the share of them that its constants use.
+        own = formula.evaluate_learnt(train.inputs) - formula.to_learnt(train.inputs, train.targets)
+        optimism = max(1 - network.constants / train.targets.size, 1 / _VALUES_PER_CONSTANT)
+        widths = np.maximum(widths, intervals.half_widths(own, train.groups) / optimism)
         widths = np.fmax(widths, typical_half_widths(parent, formula, train.inputs))
     return NoisyFit(formula, decimals, choice, widths, (rows, predicted) if folds else None)
 

@@ -12,6 +12,7 @@ from earthpress.models.columns import SPLITS, Rows
 from earthpress.models.forms import TanhNetwork
 from earthpress.models.record import Errors
 from earthpress.models.regressors.base import one_thread
+from earthpress.models.stated_errors import quoted_errors
 from earthpress.models.surrogate import Surrogate
 from earthpress.training import intervals, splits
 from earthpress.training.metrics import baseline_errors, measure, metrics_by_target
@@ -73,13 +74,13 @@ def shorten_model(
 
 
 def _own_worst_errors(model: Surrogate) -> np.ndarray:
-    """Return the largest error known of each target, on any rows; NaN if none was measured on unseen ones."""
-    if model.record.honest_split is None:
-        return np.full(len(model.targets), np.nan)
-    by_split = model.record.errors.values()
-    return np.array(
-        [max(e.get(name, {}).get("max_rel_error") or 0 for e in by_split) for name in model.target_names]
-    )
+    """Return each target's quoted worst error, or that on its own rows if larger; NaN if none is quoted."""
+    record = model.record
+    quoted = [quoted_errors(record, name).get("max_rel_error") for name in model.target_names]
+    known = [
+        record.errors.get("overall", {}).get(n, {}).get("max_rel_error") or 0 for n in model.target_names
+    ]
+    return np.maximum(np.array(quoted, dtype=float), known)
 
 
 def fitted_constants(form: TanhNetwork) -> int:
@@ -100,9 +101,8 @@ def _new_points(parent: Surrogate, space: Space, goal: ShorteningGoal, used: Row
 
 
 def _half_widths(formula: Surrogate, rows: Rows) -> np.ndarray:
-    with np.errstate(
-        invalid="ignore", divide="ignore"
-    ):  # a value without a logarithm is outside any interval
+    # A value without a logarithm is outside any interval.
+    with np.errstate(invalid="ignore", divide="ignore"):
         residuals = formula.evaluate_learnt(rows.inputs) - formula.to_learnt(rows.inputs, rows.targets)
     return intervals.half_widths(np.nan_to_num(residuals, nan=np.inf))
 
@@ -166,7 +166,10 @@ def _measured(parent: Surrogate, goal: ShorteningGoal, fitted: _Fitted) -> Surro
     if fitted.between_levels:
         left_out, predicted = fitted.between_levels
         errors["cv"] = metrics_by_target(model.targets, left_out.targets, predicted)
+        # The levels at the ends are never left out, and errors are often largest there.
         worst = np.maximum(worst, [figures["max_rel_error"] or 0 for figures in errors["cv"].values()])
+        for figures, error in zip(errors["cv"].values(), worst.tolist(), strict=True):
+            figures["max_rel_error"] = error
     if fitted.teacher != "rows":
         errors["searched"] = {
             n: {"max_rel_error": float(e)} for n, e in zip(model.target_names, worst, strict=True)
@@ -187,7 +190,7 @@ def _measured(parent: Surrogate, goal: ShorteningGoal, fitted: _Fitted) -> Surro
         history={},
         refinement={},
         shortening=outcome,
-        notes=[*lasting, *_notes(outcome, fitted)],
+        notes=[*lasting, *_notes(parent, outcome, fitted)],
         lasting_notes=lasting,
     )
     most_rows = 0 if parent.rows is None else parent.record.training.get("stored_rows", len(parent.rows))
@@ -205,7 +208,13 @@ def _outcome(parent: Surrogate, goal: ShorteningGoal, fitted: _Fitted, achieved:
         }
 
     chosen = size(fitted.formula)
-    sizes = {entry["constants"]: entry for entry in [*map(size, fitted.choice.other_sizes()), chosen]}
+    others = [entry for entry in map(size, fitted.choice.other_sizes()) if math.isfinite(entry["worst"])]
+    sizes = sorted({entry["constants"]: entry for entry in [*others, chosen]}.items())
+    if fitted.teacher != "rows":  # on noisy rows, leaving out the worse ones would be choosing by the test
+        lowest = np.minimum.accumulate([entry["worst"] for _, entry in sizes])
+        sizes = [
+            (n, e) for (n, e), low in zip(sizes, lowest, strict=True) if e["worst"] == low or e is chosen
+        ]
     outcome = {
         "parent": parent.name,
         "teacher": fitted.teacher,
@@ -214,7 +223,7 @@ def _outcome(parent: Surrogate, goal: ShorteningGoal, fitted: _Fitted, achieved:
         "tolerance": goal.tolerance and float(goal.tolerance),
         "achieved": achieved,
         "met": goal.tolerance and bool(achieved <= goal.tolerance),
-        "sizes": [entry for _, entry in sorted(sizes.items()) if math.isfinite(entry["worst"])],
+        "sizes": [entry for _, entry in sizes],
     }
     if fitted.teacher == "model":
         inherited = float(np.max(fitted.inherited))
@@ -223,7 +232,7 @@ def _outcome(parent: Surrogate, goal: ShorteningGoal, fitted: _Fitted, achieved:
     return outcome
 
 
-def _notes(outcome: dict[str, Any], fitted: _Fitted) -> list[str]:
+def _notes(parent: Surrogate, outcome: dict[str, Any], fitted: _Fitted) -> list[str]:
     notes = []
     if outcome["met"] is False:
         remedy = {
@@ -235,9 +244,15 @@ def _notes(outcome: dict[str, Any], fitted: _Fitted) -> list[str]:
             f"The formula missed its tolerance of {percent(outcome['tolerance'], 3)}: the best one found has "
             f"a worst error of {percent(outcome['achieved'], 3)}. {remedy}"
         )
-    if fitted.teacher == "rows" and len(fitted.unseen) < 2 * intervals.FEWEST_RESIDUALS:
+    # The long model quotes cross-validated errors where its test rows, or their sources, are too few.
+    test_says_little = parent.record.honest_split == "cv" or len(fitted.unseen) < intervals.FEWEST_RESIDUALS
+    if fitted.teacher == "rows" and test_says_little and not fitted.between_levels:
+        sources = (
+            "" if fitted.unseen.groups is None else f" from {len(np.unique(fitted.unseen.groups))} sources"
+        )
         notes.append(
-            f"Its errors were measured on only {number(len(fitted.unseen))} rows, and are uncertain."
+            f"The formula's errors were measured on only {number(len(fitted.unseen))} rows{sources}. "
+            "They are uncertain, and so is its interval."
         )
     return notes
 
