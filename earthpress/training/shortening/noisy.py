@@ -93,6 +93,7 @@ def fit_noisy(parent: Surrogate, train: Rows, goal: ShorteningGoal, progress: St
         own = formula.evaluate_learnt(train.inputs) - formula.to_learnt(train.inputs, train.targets)
         optimism = max(1 - network.constants / train.targets.size, 1 / _VALUES_PER_CONSTANT)
         widths = np.maximum(widths, intervals.half_widths(own, train.groups) / optimism)
+    if rows.groups is not None:  # the long model's width comes from folds of every source, not just a few
         widths = np.fmax(widths, typical_half_widths(parent, formula, train.inputs))
     return NoisyFit(formula, decimals, choice, widths, (rows, predicted) if folds else None)
 
