@@ -7,6 +7,7 @@ Constants that could be merged, as in (a·x)·(b·y), count once. Operon's keep 
 
 import re
 import time
+import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -122,5 +123,6 @@ def compared(problem: FormulaProblem, tolerance: float) -> Iterator[Figure]:
 
 
 def run() -> Iterator[Figure]:
+    warnings.simplefilter("ignore")
     yield from compared(passive(), tolerance=0.75)
     yield from compared(hunchback("Ka"), tolerance=3.5)

@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -30,6 +31,7 @@ def measured(problem: FormulaProblem, constants: int, worst: float, **goal: Any)
 
 
 def run() -> Iterator[Figure]:
+    warnings.simplefilter("ignore")
     both = hunchback("Ka", "zbar")
     yield from measured(both, 42, 7, hidden=5, derived=False)
     yield from measured(both, 42, 7, hidden=5)

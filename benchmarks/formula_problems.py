@@ -84,5 +84,5 @@ def passive(over_lancellotta: bool = False) -> FormulaProblem:
 
 
 def hunchback(*targets: str) -> FormulaProblem:
-    study = load_study("hunchback").model_copy(update={"targets": list(targets)})
+    study = load_study("hunchback").model_copy(update={"targets": targets})
     return _problem(f"hunchback {' and '.join(targets)}", study)
