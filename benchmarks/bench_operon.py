@@ -1,4 +1,4 @@
-"""Short formulas beside Operon's symbolic regression, size for size. Needs the extra ``benchmarks``.
+"""Short formulas beside Operon's symbolic regression, at equal errors. Needs the extra ``benchmarks``.
 
 Both get inputs scaled to [-1, 1] and the logarithm of the target, and neither is charged for that. Operon
 fits by least squares, so its constants are then refitted for the worst error, and the better result counts.
@@ -87,11 +87,7 @@ def refitted(expression: Expression, constants: np.ndarray, x: np.ndarray, y: np
     return min(path, key=lambda values: np.abs(errors(values)).max())
 
 
-def compared(problem: FormulaProblem, tolerance: float) -> Iterator[Figure]:
-    started = time.process_time()
-    ours = earthpress.shorten(problem.model, tolerance=tolerance).best.record.shortening
-    yield Figure(f"{problem.name}: our time for every size", time.process_time() - started, "s")
-
+def compared(problem: FormulaProblem) -> Iterator[Figure]:
     low, high = np.array([(column.low, column.high) for column in problem.model.inputs]).T
     cases = problem.draw(_REFITTED_ROWS, seed=7)
     x, y = (2 * cases - low - high) / (high - low), np.log(problem.solve(cases)[:, 0])
@@ -114,15 +110,18 @@ def compared(problem: FormulaProblem, tolerance: float) -> Iterator[Figure]:
             return np.exp(f(c, (2 * cases - low - high) / (high - low)))[:, None]
 
         theirs = float(problem.worst_errors(predict)[0])
-        mine = min((entry for entry in ours["sizes"] if entry["constants"] <= size), key=lambda e: e["worst"])
+        started = time.process_time()
+        ours = earthpress.shorten(problem.model, tolerance=theirs).best
+        seconds, found = time.process_time() - started, problem.worst_errors(ours.evaluate)[0]
         note = (
-            f"with {mine['constants']}; Operon {theirs:.3g} % with {count} "
-            f"({100 * np.expm1(plain):.3g} % on its own rows before the refit)"
+            f"ours {found:.3g} % in {seconds:.1f} s; Operon {theirs:.3g} % with {count} constants "
+            f"({100 * np.expm1(plain):.3g} % on its rows before the refit)"
         )
-        yield Figure(f"{problem.name}: worst error, at most {size} constants", mine["worst"], "%", note=note)
+        name = f"{problem.name}: our constants for Operon's error with at most {size}"
+        yield Figure(name, ours.record.shortening["constants"], note=note)
 
 
 def run() -> Iterator[Figure]:
     warnings.simplefilter("ignore")
-    yield from compared(passive(), tolerance=0.75)
-    yield from compared(hunchback("Ka"), tolerance=3.5)
+    yield from compared(passive())
+    yield from compared(hunchback("Ka"))

@@ -20,8 +20,8 @@ _EFFORT_PER_CONSTANT = 0.4
 _WORTH_JUDGING = 0.02
 #: Errors fall no faster than this power of the constants, which says how many a wide margin lets go at once.
 _ERROR_ORDER = 5
-#: How many other sizes are finished, to show what more or fewer constants would give.
-_OTHER_SIZES = 10
+#: How many smaller sizes are sought, to show what fewer constants would give, and with what extra effort.
+_OTHER_SIZES, _OTHER_SIZES_SHARE = 10, 0.3
 
 
 class Frontier:
@@ -95,11 +95,20 @@ class Frontier:
         return next(judged for judged in allowed if judged.score <= lowest * (1 + self.judge.indifference))
 
     def finish_other_sizes(self, chosen: int) -> None:
-        """Prune the best network all the way down, and finish sizes at even steps up to ``chosen``."""
-        self.search.resized(min(self.search.population, key=self.search.objective), 0)
-        sizes = np.array(sorted(self.search.best))
-        wanted = np.linspace(sizes[0], chosen, _OTHER_SIZES)
-        self._finish_sizes(np.unique(sizes[np.abs(sizes - wanted[:, None]).argmin(axis=1)]).tolist())
+        """Prune from ``chosen`` downwards in even steps, with a brief search at each size, and finish those."""
+        search, effort = self.search, self.judge.effort
+        sizes = np.unique(
+            np.linspace(search.fewest_constants, chosen, _OTHER_SIZES, endpoint=False).astype(int)
+        )
+        allowance = _OTHER_SIZES_SHARE * self._allowed(chosen) / sizes.sum()
+        del search.population[1:]
+        for size in sizes[::-1].tolist():
+            end = effort.spent + allowance * size
+            search.population[0] = search.resized(search.population[0], size)
+            search.population[0] = search.best.get(size, search.population[0])
+            while effort.spent < end:
+                search.improve(size, survivors=1)
+            self._finish_sizes([size])
 
     def finish_again(self, chosen: Callable[[], int]) -> None:
         """After the judge has gained points, refit the ``chosen`` size, and larger ones if it fails."""
@@ -131,7 +140,10 @@ class Frontier:
         self.search.objective = self.judge.working_objective()
 
     def _share(self, constants: float = math.inf) -> float:
-        return self.judge.effort.spent / min(self.budget, _EFFORT_PER_CONSTANT * constants)
+        return self.judge.effort.spent / self._allowed(constants)
+
+    def _allowed(self, constants: float) -> float:
+        return min(self.budget, _EFFORT_PER_CONSTANT * constants)
 
     def _finish_sizes(self, sizes: Iterable[int], margin: float = _WORTH_JUDGING) -> None:
         for count in sizes:
