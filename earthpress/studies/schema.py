@@ -49,10 +49,10 @@ class Command(_Section):
 
 
 class Shortening(_Section):
-    """The ``[shorten]`` section: the run ends in a short formula, as ``earthpress shorten`` would make it."""
+    """End in a short formula that can be checked by hand. Give tolerance, or else hidden = N neurons."""
 
     tolerance: float | None = Field(
-        None, gt=0, allow_inf_nan=False, description="the worst error allowed, in %"
+        None, gt=0, allow_inf_nan=False, description="the worst error allowed, in %", examples=["2"]
     )
     hidden: StrictInt | None = Field(None, ge=1, le=MOST_HIDDEN, description="instead, a number of neurons")
     derived: bool = Field(True, description="try products and logarithms of the inputs")

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from earthpress.generators.registry import is_wall_file
+from earthpress.studies.schema import Shortening
 from earthpress.studies.study import BUNDLED, bundled_study_names
 from earthpress.training.settings import RefineSettings, TrainingSettings, VerifySettings
 
@@ -61,6 +62,7 @@ def starter_text(name: str) -> str:
         "[training]": TrainingSettings,
         "# [refine]": RefineSettings,
         "[verify]": VerifySettings,
+        "# [shorten]": Shortening,
     }
     return "\n".join([_SWEEP, *(_section(title, settings) for title, settings in sections.items())])
 

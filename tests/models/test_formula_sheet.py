@@ -8,6 +8,7 @@ from pathlib import Path
 
 import export_hosts
 import numpy as np
+import pandas as pd
 import pytest
 from export_models import model as exported_model
 
@@ -107,3 +108,28 @@ def test_a_long_model_prints_the_digits_that_matter_unless_asked_for_all(cli):
     assert not is_short(model)
     assert "only the digits that matter" in " ".join(cli("export", "passive", "--to", "text").out.split())
     assert re.search(r"\d{12}", cli("export", "passive", "--to", "text", "--all-digits").out)
+
+
+def test_the_readmes_formula_is_within_its_stated_error_of_the_solver():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    block = re.search(r"```text\n(u1 = .*?)```", readme, re.DOTALL)[1]
+    equations = re.findall(r"^(\w+) = (.*?)(?:  +(\S+))?$", block, re.MULTILINE)
+    axes = np.meshgrid(np.linspace(20, 45, 9), np.linspace(0, 1, 11) ** 0.8, np.linspace(-0.6, 0.6, 9))
+    cases = pd.DataFrame(np.reshape(axes, (3, -1)).T, columns=["phi", "delta_ratio", "beta_ratio"])
+    cases["beta_ratio"] = np.maximum(cases["beta_ratio"], -cases["delta_ratio"])
+    solved = earthpress.solve("stress-field", cases.drop_duplicates(), state="passive")
+
+    def worked(phi, delta, beta):
+        known = {"φ": phi, "δ": delta, "β": beta}
+        for left, right, _ in equations:
+            known[left] = calculate(right, known)
+        return known
+
+    errors = [
+        abs(worked(row.phi, row.delta_ratio * row.phi, row.beta_ratio * row.phi)["Kp"] / row.K_normal - 1)
+        for row in solved.itertuples()
+    ]
+    assert 0.007 < max(errors) <= 0.01 and "within 1 %" in readme
+    example = worked(*map(float, re.search(r"φ = (\d+)°, δ = (\d+)° and β = (\d+)°", readme).groups()))
+    for left, _, value in equations:
+        assert example[left] == pytest.approx(float(value), abs=6e-4)

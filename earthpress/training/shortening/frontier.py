@@ -95,7 +95,7 @@ class Frontier:
         return next(judged for judged in allowed if judged.score <= lowest * (1 + self.judge.indifference))
 
     def finish_other_sizes(self, chosen: int) -> None:
-        """Prune from ``chosen`` downwards in even steps, with a brief search at each size, and finish those."""
+        """Prune from ``chosen`` downwards in even steps, search briefly at each size, and finish those."""
         search, effort = self.search, self.judge.effort
         sizes = np.unique(
             np.linspace(search.fewest_constants, chosen, _OTHER_SIZES, endpoint=False).astype(int)
