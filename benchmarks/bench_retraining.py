@@ -53,7 +53,7 @@ def retrained(case: str, model: str, generator: np.random.Generator) -> Surrogat
     elif case == "a row past a limit":
         limited = earthpress.TrainingSettings(**old.record.training | {"valid_where": {"a < 1": "1 - a"}})
         old = earthpress.train(first, "y", settings=limited, jobs=1).best
-        grown.loc[len(grown) - 1, "a"] = 1.01
+        grown.loc[len(grown)] = [1.01, 0.5, 0.5, 10 * np.sin(3.03) + 2]
     return earthpress.retrain(old, grown, seed=1).best
 
 

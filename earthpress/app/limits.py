@@ -27,7 +27,7 @@ JOB_MINUTES = 60
 
 def is_slow(solver: Solver) -> bool:
     """Whether one case takes about a second or more."""
-    return solver.rows_per_task <= 8
+    return solver.is_slow
 
 
 def at_most(what: str, amount: float, limit: int) -> None:

@@ -85,6 +85,11 @@ class Solver(ABC):
     example: Mapping[str, Value] = MappingProxyType({})
     rows_per_task: int = 4096
 
+    @property
+    def is_slow(self) -> bool:
+        """Whether one case may take a good part of a second, or more."""
+        return self.rows_per_task <= 8
+
     def configured(self, given: Mapping[str, Any]) -> "Solver":
         """Return the solver whose ``outputs`` are those of a job with these inputs. By default, this one.
 

@@ -58,9 +58,7 @@ class StudySpace:
 
     @property
     def is_slow(self) -> bool:
-        return (
-            self.solver.rows_per_task < 16 or self.study.runs_code
-        )  # a user's solver may take minutes a call
+        return self.solver.is_slow
 
     def contains(self, inputs: np.ndarray) -> np.ndarray:
         """Return a mask of the rows of a model's inputs that are within the valid range, if one is set."""

@@ -62,7 +62,7 @@ def retrain_model(
     prepared = prepare(data, settings, is_test=rows.split > 0)
     prepared = inherit.with_inherited_range(prepared, old, joined.old, joined.new)
     hyperparameters = inherit.inherited_hyperparameters(old, prepared, hidden)
-    why_afresh = _why_afresh(old, prepared, hyperparameters, keep_old_rows)
+    why_afresh = _why_afresh(old, prepared, hyperparameters, joined)
     fit = fit_untuned(prepared, hyperparameters, None if why_afresh else old.form)
     result = assemble(prepared, [Candidate(fit)])
 
@@ -90,13 +90,13 @@ def _fitted_rows_are_known(old: Surrogate) -> bool:
     )
 
 
-def _why_afresh(old: Surrogate, prepared: SplitData, options: Hyperparameters, keep_old_rows: bool) -> str:
+def _why_afresh(old: Surrogate, prepared: SplitData, options: Hyperparameters, joined: JoinedRows) -> str:
     """Return why the old weights cannot be the start, or "" if they can."""
     if options.kind != "bayesian":
         # More trees or more steps fit the old rows' noise again, which no fold fitted from scratch would see.
         return "only a Bayesian network carries on from its weights"
-    if not keep_old_rows:
-        return "the old rows were to be left out"
+    if joined.drops_fitted_rows:  # a neuron spent on a wrong value can stay as a spike between the rows
+        return "the old weights have learnt rows that were corrected or left out"
     if not _fitted_rows_are_known(old):
         return "the old model does not store every row that it learnt from, so any row might be one of them"
     if prepared.check is not None:

@@ -24,6 +24,8 @@ class JoinedRows:
     old: Rows
     new: Rows
     remarks: tuple[str, ...]
+    #: Whether the old model was fitted to a row that has been corrected or left out.
+    drops_fitted_rows: bool
 
 
 def join_rows(
@@ -45,7 +47,7 @@ def join_rows(
     new = _split(stored, table.take(is_new), twins[is_new], settings, bool(old.split.any()))
     if not old.split.any() and not new.split.any():
         raise InputError("The model was fitted to every row of this table, so none is left to test on.")
-    return JoinedRows(old, new, tuple(remarks))
+    return JoinedRows(old, new, tuple(remarks), len(old.of("train")) < len(stored.of("train")))
 
 
 def _sort_out(

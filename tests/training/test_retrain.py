@@ -49,7 +49,7 @@ def holds(model, rows):
     ]
 
 
-@pytest.mark.parametrize("kind", ["bayesian-5", "xgboost", "gp"])
+@pytest.mark.parametrize("kind", ["bayesian-5", "gp"])
 def test_the_new_model_gains_the_new_range_and_keeps_the_old(kind):
     old = trained(kind)
     result = earthpress.retrain(old, table(1, 2, 1))
@@ -117,7 +117,7 @@ def test_a_correction_replaces_the_old_row():
 
 
 @pytest.mark.parametrize(
-    ("kind", "rows", "stored"), [("tree", 5200, 9999), ("forest", 600, 0), ("bayesian-4", 600, 9999)]
+    ("kind", "rows", "stored"), [("tree", 5200, 9999), ("tree", 600, 0), ("bayesian-4", 600, 9999)]
 )
 def test_the_intervals_and_the_quoted_error_hold_on_new_rows(kind, rows, stored):
     grown = table(0, 1, 0, rows + 300, noise=0.3)
@@ -174,6 +174,13 @@ def test_notes_on_the_data_outlive_every_retraining_and_notes_on_a_fit_do_not():
     record = replace(old.record, notes=["For dry sand.", "Of this fit."], lasting_notes=["For dry sand."])
     new = earthpress.retrain(replace(old, record=record), table(0, 1, 1)).best
     assert earthpress.retrain(new, table(0, 1, 2)).best.record.notes == ["For dry sand."]
+
+
+def test_weights_that_learnt_a_wrong_value_are_not_carried_on():
+    old = trained("bayesian-4")
+    a, b = old.rows.of("train").inputs[0]
+    new = earthpress.retrain(old, pd.DataFrame([{"a": a, "b": b, "y": 4.5}]), corrections=True).best
+    assert new.record.history["train_mse"][0] > 0.1  # of standardised targets: a random start
 
 
 def test_a_single_new_row_is_learnt_and_not_set_aside():

@@ -77,7 +77,7 @@ class _SolverSource(Source):
         self.label = f"solver {solver.name}"
         self.inputs = solver.parameters
         self.outputs = {output.name: output for output in solver.outputs if not output.is_text}
-        self.is_slow = solver.rows_per_task < 16
+        self.is_slow = solver.is_slow
 
     def implied(self, given: list[str]) -> dict[str, Value]:
         stand_ins = {parameter.name for parameter in self.solver.stand_ins} & set(given)
