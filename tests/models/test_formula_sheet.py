@@ -76,22 +76,23 @@ def test_the_typeset_sheet_has_the_same_example_and_runs_nothing():
     assert tags <= {"div", "table", "thead", "tbody", "tr", "th", "td", "p", "b", "i", "sub", "sup"}
 
 
-def eight_neurons():
+def dense(hidden):
     model, normal = short("hunchback"), np.random.default_rng(0).normal
-    shapes = {"hidden_weights": (8, 5), "hidden_bias": 8, "output_weights": (2, 8)}
+    shapes = {"hidden_weights": (hidden, 5), "hidden_bias": hidden, "output_weights": (2, hidden)}
     layers = {name: normal(size=shape).round(4) for name, shape in shapes.items()}
     return replace(model, form=TanhNetwork(**model.form.arrays() | layers))
 
 
-@pytest.mark.parametrize("make", [eight_neurons, lambda: short("lancellotta")])
-def test_a_short_formula_fits_on_one_page(make, tmp_path, tool):
-    model = make()
+@pytest.mark.parametrize("hidden", [8, 30, None])
+def test_a_short_formula_fits_on_one_page(hidden, tmp_path, tool):
+    model = dense(hidden) if hidden else short("lancellotta")
     model.export("latex", tmp_path / "sheet.tex")
     export_hosts.run(tmp_path, tool("pdflatex"), "-halt-on-error", "-no-shell-escape", "sheet.tex")
     log = (tmp_path / "sheet.log").read_text(errors="replace")
     assert "(1 page," in log and "Overfull" not in log
     lines = export_bytes(model, "text").decode().splitlines()
-    assert is_short(model) and len(lines) <= 72 and max(map(len, lines)) <= 110  # A4 in 8 pt type
+    assert is_short(model) and max(map(len, lines)) <= 110
+    assert len(lines) <= 72 or hidden == 30  # A4 in 8 pt type; only LaTeX can shrink to fit
 
 
 def test_a_long_model_prints_the_digits_that_matter_unless_asked_for_all(cli):

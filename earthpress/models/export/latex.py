@@ -16,7 +16,7 @@ from earthpress.symbols import Named, latex_symbol
 
 _DOCUMENT = Template(r"""\documentclass[10pt]{article}
 \usepackage[a4paper,margin=18mm]{geometry}
-\usepackage{amsmath}
+\usepackage{amsmath,graphicx}
 % An equation that breaks to fit the page, with its value in the example. Copy this with the equations.
 \newcommand{\eqline}[2]{{\par\smallskip\raggedright\binoppenalty=10000 \relpenalty=10000
   \leftskip=1em \rightskip=7em plus 1fil \parfillskip=-7em \hangindent=3em \noindent
@@ -30,6 +30,7 @@ _DOCUMENT = Template(r"""\documentclass[10pt]{article}
 \setlength{\parindent}{0pt}
 \pagestyle{empty}
 \begin{document}
+$opening
 {\large\bfseries\raggedright $title\par}
 $size
 $subject\par
@@ -45,9 +46,16 @@ $usage
 $equations
 \divider
 $sections
+$closing
 \end{document}
 """)
 
+#: Shrinks a sheet that is up to a third too tall for its page.
+_ON_ONE_PAGE = (
+    r"\setbox0=\vbox\bgroup",
+    r"\egroup\ifdim\ht0<\textheight\unvbox0\else\ifdim\ht0>1.34\textheight\unvbox0"
+    r"\else\resizebox*{!}{0.99\textheight}{\box0}\fi\fi",
+)
 _LONGEST_FRACTION = 120
 _GREEK = (
     "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu µmu νnu ξxi πpi ρrho "
@@ -140,7 +148,11 @@ def render(program: Program, stem: str) -> str:
         rf"\entry{{{_escaped(heading)}}}{{{_escaped(about.run_together(entries))}}}"
         for heading, entries in sheet.sections().items()
     ]
+    # TeX cannot measure a box of many pages.
+    opening, closing = _ON_ONE_PAGE if sheet.numbers <= 3 * PAGE_OF_NUMBERS else ("", "")
     return _DOCUMENT.substitute(
+        opening=opening,
+        closing=closing,
         title=_escaped(about.title(program.model)),
         size=r"\small" if sheet.numbers <= PAGE_OF_NUMBERS * 0.7 else r"\footnotesize",
         subject=_escaped(sheet.subject),
