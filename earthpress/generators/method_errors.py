@@ -21,6 +21,7 @@ COULOMB_UNWARNED = 7
 class MethodError:
     """The warning of one method.
 
+    ``text`` is ASCII, or every table that holds it would start with a byte-order mark.
     ``cue`` marks it in the messages of tables from version 0.1. Without one, it applies to all their rows.
     """
 
@@ -32,7 +33,7 @@ class MethodError:
 HUNCHBACK = MethodError(
     "hunchback",
     f"The slice method errs on the unsafe side: its thrust is up to {HUNCHBACK_LOW} % below limit analysis "
-    "in dry soil with faces up to 20° and phi up to 45°, and more with steeper faces. Check with fela.",
+    "in dry soil with faces up to 20 deg and phi up to 45 deg, and more with steeper faces. Check with fela.",
 )
 NARROW = MethodError(
     "narrow",
@@ -44,7 +45,7 @@ STRESS_FIELD = {
     state: MethodError(
         "stress-field",
         f"Where the stress field has a discontinuity, K is only a safe bound: up to {percent} % {side} the "
-        f"exact {state} thrust on a vertical wall with phi up to 45°. fela brackets it.",
+        f"exact {state} thrust on a vertical wall with phi up to 45 deg. fela brackets it.",
         cue=f"exact {state} thrust",
     )
     for state, side, percent in (
@@ -55,7 +56,7 @@ STRESS_FIELD = {
 COULOMB_ROUGH = MethodError(
     "coulomb",
     "Coulomb's passive value is unsafe (too high) for delta > phi/3, because the real failure surface is "
-    "curved: it is 5 times the exact one at phi = delta = 40°, and has no upper limit. "
+    "curved: it is 5 times the exact one at phi = delta = 40 deg, and has no upper limit. "
     "Use stress-field instead.",
     cue="for delta > phi/3",
 )
@@ -68,7 +69,7 @@ COULOMB_PASSIVE = MethodError(
 COULOMB_ACTIVE = MethodError(
     "coulomb",
     "Where a plane wedge fits poorly, as with negative wall friction or an overhang, Coulomb's active value "
-    f"is unsafe: up to {COULOMB_ACTIVE_LOW} % too low on a vertical wall with phi up to 45°. "
+    f"is unsafe: up to {COULOMB_ACTIVE_LOW} % too low on a vertical wall with phi up to 45 deg. "
     "Use stress-field or fela.",
     cue="Coulomb's active value",
 )

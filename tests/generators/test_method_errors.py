@@ -51,6 +51,7 @@ def test_coulomb_without_a_warning_is_close_to_the_static_bound(state):
 def test_the_warning_reaches_a_model_from_a_study_a_file_and_a_frame(tmp_path):
     study = parse_study(STUDY)
     frame = earthpress.generate(study, tmp_path / "d.csv", jobs=1)
+    assert (tmp_path / "d.csv").read_bytes().startswith(b"phi,")  # the warning brings no byte-order mark
     results = [earthpress.run(study, jobs=1)]
     results += [
         earthpress.train(table, "Ka", "phi", models="linear") for table in (tmp_path / "d.csv", frame)
