@@ -14,7 +14,7 @@ from scipy.linalg import solve_triangular
 
 from earthpress.models.forms import TanhNetwork
 from earthpress.models.regressors.base import one_thread
-from earthpress.models.regressors.evidence import MAX_BETA, cholesky
+from earthpress.models.regressors.evidence import ALPHA_LIMITS, MAX_BETA, cholesky
 from earthpress.models.regressors.tanh_problem import Scaling
 
 #: Only this many candidates for each point wanted, those of largest variance, take part in the updates.
@@ -33,9 +33,10 @@ def least_certain(
     offered = scaling.problem(candidates, np.zeros((len(candidates), learnt.shape[1])), hidden)
     point = fitted.at(weights)
     beta = fitted.rows / np.maximum(point.squared_error, fitted.rows / MAX_BETA)
+    alpha = len(weights) / max(weights @ weights, len(weights) / ALPHA_LIMITS[1])
     with one_thread():
         curvature = fitted.curvature(point, fitted.gram(point, fitted.slopes(point)), beta)
-        factor = cholesky(curvature, len(weights) / (weights @ weights) + _JITTER * curvature.diagonal())
+        factor = cholesky(curvature, alpha + _JITTER * curvature.diagonal())
         if factor is None:
             return np.arange(0)
         gradients = np.concatenate(list(offered.jacobians(offered.at(weights))), axis=2)

@@ -14,11 +14,12 @@ from scipy.linalg import lapack
 
 from earthpress.models.forms import TanhNetwork
 from earthpress.models.regressors.base import one_thread
-from earthpress.models.regressors.evidence import DAMPING_LIMITS, MAX_CORRECTION, cholesky
+from earthpress.models.regressors.evidence import ALPHA_LIMITS, DAMPING_LIMITS, MAX_CORRECTION, cholesky
 from earthpress.models.regressors.tanh_problem import Point, Scaling, TanhProblem
 
 #: Rows whose weight is below this share of the mean add nothing to the curvature but its cost.
 _NEGLIGIBLE_WEIGHT = 1e-3
+_FIRST_DAMPING = 1e-3
 #: The fit ends when this many steps together lower the norm by less than this share.
 _PLATEAU_LENGTH, _PLATEAU_GAIN = 10, 0.002
 
@@ -39,11 +40,14 @@ def fit_p_norm(
     penalty = effective_parameters * learnt.size / max(learnt.size - effective_parameters, 1)
     objective = _Objective(problem, (scaling.output_scale / scales).T, power, penalty)
     point = problem.at(np.concatenate([layer.ravel() for layer in scaling.layers(network)]))
-    values, damping = [objective.at(point)], 1e-3
+    if point.weights @ point.weights < 1 / ALPHA_LIMITS[1]:  # it has learnt nothing to carry on from
+        return network
+    values, first_norm, damping = [objective.at(point)], objective.log_norm(point), _FIRST_DAMPING
     with one_thread():
         for _ in range(iterations):
             better, damping = objective.step(point, damping)
-            if better is None:
+            # F has no lower bound as w shrinks, so with few rows it could give up the fit for small weights.
+            if better is None or objective.log_norm(better) > first_norm:
                 break
             point = better
             values.append(objective.at(point))
@@ -65,10 +69,13 @@ class _Objective:
         largest = max(float(sizes.max()), np.finfo(float).eps)
         return np.maximum(sizes / largest, np.finfo(float).eps), largest
 
-    def at(self, point: Point) -> float:
+    def log_norm(self, point: Point) -> float:
         shares, largest = self._shares(point)
-        norm = np.log(largest) + np.log((shares**self.power).sum()) / self.power
-        return float(shares.size * norm + self.gamma / 2 * np.log(point.weights @ point.weights))
+        return float(np.log(largest) + np.log((shares**self.power).sum()) / self.power)
+
+    def at(self, point: Point) -> float:
+        penalty = self.gamma / 2 * np.log(point.weights @ point.weights)
+        return float(point.residuals.size * self.log_norm(point) + penalty)
 
     def step(self, point: Point, damping: float) -> tuple[Point | None, float]:
         """Return a point with a lower F, or None if no damping finds one, and the next damping."""

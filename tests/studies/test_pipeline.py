@@ -99,6 +99,12 @@ def test_a_tolerance_out_of_reach_is_reported_as_a_miss_within_its_budget():
     assert outcome["achieved"] == result.best.record.errors["fresh"]["K"]["max_rel_error"]
 
 
+def test_refinement_beside_a_region_the_solver_refuses_keeps_what_it_has_learnt():
+    refine = "beta = [0, 45]\n[refine]\ntolerance = 0.5\nmax_solves = 300\nmax_hidden = 6"
+    model = earthpress.run(parse_study(COULOMB.replace("128", "64") + refine), jobs=1).best
+    assert model.record.errors["fresh"]["K"]["r2"] > 0.98
+
+
 def test_a_region_the_solver_refuses_is_counted_and_out_of_range():
     model = earthpress.run(parse_study(COULOMB + "beta = [0, 45]"), jobs=1).best
     assert (
