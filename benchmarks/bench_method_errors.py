@@ -16,11 +16,14 @@ from benchmarks.worst_case import Case, worst_case
 from earthpress.errors import EarthpressError
 from earthpress.generators import get_solver
 from earthpress.generators import method_errors as stated
+from earthpress.studies.predictors import BUNDLED
 
 #: With this weight and height, thrusts are 2P/(γH²) and moments 2M/(γH³).
 UNIT_WALL = {"height": 1, "unit_weight": 2}
 EFFORT = {"target_gap": 2, "max_elements": 500}
 HUNCHBACKS = {"theta": (0, 20), "hunch_depth": (0.05, 0.95), "phi": (20, 45), "delta_ratio": (0, 1)}
+#: The walls of the bundled study at its steepest faces, since the error grows with their angle.
+UNSATURATED = {"height": (4, 10), "hunch_depth": (1 / 3, 2 / 3), "phi": (20, 45), "delta_ratio": (0, 1)}
 #: ``cohesion_share`` is of the most cohesion, up to the studied 0.08, that leaves the wall without tension.
 NARROW_FILLS = {"aspect_ratio": (3, 6), "cohesion_share": (0, 1), "phi": (5, 45), "mu": (0.2, 1)}
 VERTICAL_WALLS = {"phi": (20, 45), "delta_ratio": (-1, 1), "beta_ratio": (-1, 1)}
@@ -38,6 +41,8 @@ def run() -> Iterator[Figure]:
 
 def hunchback_figures() -> Iterator[Figure]:
     yield search("hunchback, dry, too low", hunchback, HUNCHBACKS, LOW, stated.HUNCHBACK_LOW)
+    limit = stated.HUNCHBACK_UNSATURATED_LOW
+    yield search("hunchback, unsaturated, too low", unsaturated, UNSATURATED, LOW, limit, samples=4, starts=1)
     value, *bracket = hunchback({"theta": 35, "hunch_depth": 0.5, "phi": 45, "delta_ratio": 1})
     yield Figure("hunchback with faces of 35°, too low by at least", 100 * (1 - value / min(bracket)), "%")
 
@@ -120,6 +125,17 @@ def bounds(solver: str, **case: float | str) -> tuple[float, float]:
 def hunchback(case: Case) -> tuple[float, float, float]:
     value = get_solver("hunchback").solve(**UNIT_WALL, **case, flow_ratio=-1).thrust_horizontal
     return value, *bounds("fela", state="active", **case)
+
+
+def unsaturated(case: Case) -> Comparison:
+    """Compare whole horizontal loads, in the solver's default soil."""
+    wall = case | {"theta": 20}
+    bracket = get_solver(BUNDLED / "fela-hunchback.wall.toml").solve(**wall, **EFFORT)
+    return (
+        get_solver("hunchback").solve(**wall).load_horizontal,
+        bracket.thrust_static,
+        bracket.thrust_kinematic,
+    )
 
 
 def narrow(case: Case) -> Comparison:

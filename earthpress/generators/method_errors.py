@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 # Each is in % of the limit analysis, measured from whichever of its bounds is further away, and rounded up.
-HUNCHBACK_LOW = 14
+HUNCHBACK_LOW, HUNCHBACK_UNSATURATED_LOW = 14, 35
 NARROW_LOW, NARROW_HIGH = 15, 60
 STRESS_FIELD_PASSIVE_LOW, STRESS_FIELD_ACTIVE_HIGH = 40, 45
 COULOMB_ACTIVE_LOW = 60
@@ -32,8 +32,9 @@ class MethodError:
 
 HUNCHBACK = MethodError(
     "hunchback",
-    f"The slice method errs on the unsafe side: its thrust is up to {HUNCHBACK_LOW} % below limit analysis "
-    "in dry soil with faces up to 20 deg and phi up to 45 deg, and more with steeper faces. Check with fela.",
+    f"The slice method errs on the unsafe side: its horizontal load is up to {HUNCHBACK_LOW} % below limit "
+    f"analysis in dry soil, and {HUNCHBACK_UNSATURATED_LOW} % with the default suction, for heights from "
+    "4 m, faces up to 20 deg and phi up to 45 deg. Other walls can be worse. Check by limit analysis.",
 )
 NARROW = MethodError(
     "narrow",
