@@ -17,6 +17,7 @@ _LOCATIONS = {
     "narrow": ("narrow.solver", "Narrow"),
     "fela": ("fela.solver", "Fela"),
     "fela-rotation": ("fela.solver", "FelaRotation"),
+    "fela-coefficient": ("fela.coefficient", "FelaCoefficient"),
     "factors": ("fela.factors", "Factors"),
 }
 

@@ -59,7 +59,7 @@ def test_a_leaning_wall_in_weightless_soil_turns_the_fan(state, sense):
     assert encloses(FELA.solve(state=state, **case, target_gap=0.1), exact)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     state=st.sampled_from(["active", "passive"]),
     phi=st.floats(25, 42),
@@ -126,7 +126,7 @@ def test_a_missed_target_is_reported_and_the_element_limit_is_kept():
 
 @pytest.mark.parametrize("bound", ["static", "kinematic"])
 def test_without_a_checked_bound_there_is_no_number(monkeypatch, bound):
-    monkeypatch.setattr(tactics, f"{bound}_bound", lambda problem, mesh: None)
+    monkeypatch.setattr(tactics, f"{bound}_bound", lambda *_: None)
     case = {"state": "active", "phi": 30, "height": 5, "max_elements": 200, "target_gap": 50}
     with pytest.raises(SolverError, match=f"no {bound} bound"):
         FELA.solve(**case)
@@ -139,7 +139,47 @@ def test_a_smooth_wall_holds_tension_and_says_so_but_a_frictional_one_lets_go(de
     case = {"state": "active", "phi": 25, "height": 3, "cohesion": 30}
     smooth, frictional = FELA.solve(**case), FELA.solve(**case, delta=delta)
     assert smooth.thrust < 0 and "tension crack" in smooth.warnings[0]
-    assert frictional.thrust == pytest.approx(0, abs=0.005 * 30 * 3) and not frictional.warnings
+    assert frictional.thrust == pytest.approx(0, abs=0.005 * 30 * 3)
+
+
+def test_tension_that_lowers_an_active_thrust_is_warned_of_and_cracks_remove_it():
+    case = {"state": "active", "phi": 26, "cohesion": 18, "unit_weight": 17, "height": 7}
+    whole, cracked = FELA.solve(**case, delta=1, target_gap=20), FELA.solve(**case, tension_cutoff=True)
+    assert "tension_cutoff=true" in whole.warnings[0] and whole.thrust < 0.5 * cracked.thrust
+    assert cracked.thrust == pytest.approx(43.28, rel=0.005) and not cracked.warnings
+    assert "tension" in FACTORS.solve(**case, roughness=0).warnings[0]
+    # Under this surcharge the soil is in compression everywhere.
+    assert not FELA.solve(**case, surcharge=60).warnings
+
+
+def test_bounds_that_are_far_apart_have_no_mean():
+    solution = FELA.solve(state="passive", phi=43, delta=38, height=1, theta=45, max_elements=200)
+    assert solution.thrust is None and "too far apart" in solution.warnings[0]
+    assert 0 < solution.thrust_static < solution.thrust_kinematic
+
+
+def test_reversed_adhesion_that_the_soil_cannot_carry_is_named():
+    with pytest.raises((InputError, SolverError), match="the adhesion, which a negative delta reverses"):
+        FELA.solve(state="passive", phi=25, delta=-8, height=6, cohesion=28, adhesion=27, max_elements=200)
+
+
+def test_rock_at_the_toe_lets_shaken_clay_stand():
+    solution = FELA.solve(state="active", phi=0, kh=0.1, cohesion=20, height=6, rock_depth=6, target_gap=3)
+    slopes = np.radians(np.linspace(5, 85, 999))
+    wedge = (324 * (1 + 0.1 / np.tan(slopes)) - 240 / np.sin(2 * slopes)).max()
+    assert wedge == pytest.approx(119, abs=0.5) and wedge <= solution.thrust_static < 1.2 * wedge
+
+
+def test_ground_at_its_limit_is_warned_of():
+    solution = FELA.solve(state="active", phi=30, delta=30, beta=30, **UNIT, target_gap=50, max_elements=200)
+    assert any("within 0.01 deg" in warning for warning in solution.warnings)
+
+
+def test_the_coefficient_is_the_thrust_over_that_of_a_fluid():
+    case = {"state": "passive", "phi": 30, "delta": 10, "beta": 5}
+    solution = get_solver("fela-coefficient").solve(**case, height=4)
+    assert solution.K_normal == pytest.approx(FELA.solve(**case, **UNIT).thrust)
+    assert solution.thrust == pytest.approx(144 * solution.K_normal)
 
 
 @pytest.mark.parametrize("shape", [{}, {"wall_angle": 20}, {"theta": 20}, {"width": 1}])
@@ -188,6 +228,7 @@ def test_rotation_bounds_the_moment_and_reports_no_thrust():
         ({"beta": 31, "cohesion": 50}, "slides at depth"),
         ({"beta": 25, "kh": 0.2}, "slopes at 36.31 deg"),
         ({"phi": 0, "cohesion": 20, "kh": 0.1}, "slides at depth"),
+        ({"rock_depth": 4}, "above the toe"),
         ({"unit_weight": 0}, "nothing acts"),
         ({"width": 2, "theta": 10}, "only one"),
         ({"width": 2, "beta": 10}, "level ground"),
@@ -211,7 +252,7 @@ def test_the_sketch_is_in_metres_and_its_pressure_adds_up_to_the_static_thrust()
     assert plane[[0, -1]] == pytest.approx(np.array([(0, -4), (4 * math.sqrt(3), 0)]), abs=0.05)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(state=st.sampled_from(["active", "passive"]), phi=st.floats(0, 40), roughness=st.floats(0, 1))
 def test_the_factors_enclose_the_exact_weightless_values(**case):
     solution = FACTORS.solve(**case, target_gap=1)

@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.contour import QuadContourSet
 from matplotlib.quiver import Quiver
 
 from earthpress.errors import InputError
 from earthpress.generators import get_solver
 from earthpress.generators.fela import bound_moment
+from earthpress.generators.wall_file.solver import WallFile
 from earthpress.reports.drawings.limit_analysis import plot_mechanism, plot_mesh, plot_stresses
+from earthpress.reports.drawings.views import draw
+from earthpress.reports.style import COLUMN_WIDTH
 
 FELA = get_solver("fela")
 
@@ -60,3 +64,42 @@ def test_a_solution_without_the_field_is_refused():
         plot_mechanism(fluid)
     with pytest.raises(InputError, match="not of rankine"):
         plot_mesh(get_solver("rankine").solve(state="active", phi=30))
+
+
+def test_tension_and_pressure_are_shaded_on_their_own_sides_of_the_neutral_depth():
+    solution = FELA.solve(state="active", phi=30, height=6, cohesion=10)
+    shaded = [each.get_paths()[0].vertices for each in draw(solution).axes[1].collections if each.get_paths()]
+    (pulling,) = [points for points in shaded if points[:, 0].min() < -1]
+    # Bell's pressure is zero at 2c / (γ √Ka).
+    assert pulling[pulling[:, 0] < -1e-3, 1].min() > -1.93 and pulling[:, 0].max() < 1e-6
+    assert any(np.abs(pulling[:, 1] + 1.9245) < 0.01)
+
+
+LAYERED = """
+state = "active"
+method = "limit-analysis"
+target_gap = 20
+[wall]
+height = 5
+[ground]
+water_depth = 3
+[[layers]]
+thickness = 2
+unit_weight = 18
+phi = 26
+cohesion = 6
+[[layers]]
+unit_weight = 19
+phi = 34
+delta = 20
+"""
+
+
+def test_a_wall_files_pictures_fit_a_column_and_show_its_water_cracks_and_stresses():
+    solution = WallFile(LAYERED).solve()
+    for plot in (plot_mechanism, plot_stresses):
+        figure = plot(solution)
+        assert figure.get_figwidth() == COLUMN_WIDTH
+        assert {"water table", "base of cracks"} <= set(figure.axes[0].get_legend_handles_labels()[1])
+    (bands,) = drawn(figure.axes[0], QuadContourSet)
+    assert sum(len(path.vertices) > 0 for path in bands.get_paths()) >= 5

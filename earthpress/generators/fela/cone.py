@@ -1,14 +1,14 @@
 """Second-order cone programs whose coefficients depend on the mesh, and their assembly."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 
-from earthpress.generators.fela.conic.matrix import ConeMatrix, NoOptimumError
+from earthpress.generators.fela.conic.matrix import ConeMatrix
 
 #: Takes an assembled program, and returns its unknowns and its rows' multipliers, or None.
 ConeSolver = Callable[[ConeMatrix], tuple[np.ndarray, np.ndarray] | None]
@@ -39,12 +39,16 @@ class Block:
     terms: Callable[[np.ndarray], np.ndarray]
 
 
-@dataclass(frozen=True)
-class Program:
+def fixed_block(kind: RowKind, columns: np.ndarray, terms: np.ndarray) -> Block:
+    """Return a block that does not depend on the mesh."""
+    return Block(kind, columns[:, :0], columns, lambda _: terms)
+
+
+class Program(Protocol):
     """Minimise the cost rows of ``blocks`` over ``size`` unknowns."""
 
     size: int
-    blocks: Sequence[Block]
+    blocks: list[Block]
 
 
 @dataclass(frozen=True)
@@ -55,15 +59,26 @@ class Optimum:
     multipliers: list[np.ndarray]
 
 
-def optima(program: Program, nodes: np.ndarray, solvers: Sequence[ConeSolver]) -> Iterator[Optimum]:
-    """Yield the optimum on the mesh with these nodes from each solver that reaches it, if there is one."""
+def optima(
+    program: Program, nodes: np.ndarray, solvers: Sequence[ConeSolver], guess: Optimum | None = None
+) -> Iterator[Optimum]:
+    """Yield the optimum on the mesh with these nodes from each solver that reaches it.
+
+    Raises ``NoOptimumError`` if a solver shows that there is none.
+    """
     matrix, placed = _assembled(program, nodes)
-    with suppress(NoOptimumError):
-        for unknowns, duals in filter(None, (solver(matrix) for solver in solvers)):
-            multipliers = [np.empty((0, 0))] * len(program.blocks)
-            for index, (first, scale) in placed.items():
-                multipliers[index] = duals[first : first + scale.size].reshape(scale.shape) * scale
-            yield Optimum(unknowns, multipliers)
+    if guess is not None:
+        unknowns, duals = np.zeros(program.size), np.zeros(matrix.cones_end)
+        unknowns[: len(guess.unknowns)] = guess.unknowns[: program.size]
+        for index, (first, scale) in placed.items():
+            if index < len(guess.multipliers):
+                duals[first : first + scale.size] = (guess.multipliers[index] / scale).ravel()
+        matrix = replace(matrix, guess=(unknowns, duals))
+    for unknowns, duals in filter(None, (solver(matrix) for solver in solvers)):
+        multipliers = [np.empty((0, 0))] * len(program.blocks)
+        for index, (first, scale) in placed.items():
+            multipliers[index] = duals[first : first + scale.size].reshape(scale.shape) * scale
+        yield Optimum(unknowns, multipliers)
 
 
 def _assembled(program: Program, nodes: np.ndarray) -> tuple[ConeMatrix, dict[int, tuple[int, np.ndarray]]]:

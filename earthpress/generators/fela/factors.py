@@ -12,6 +12,7 @@ from typing import Any
 from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
 from earthpress.generators.fela import solver as fela
+from earthpress.generators.fela.analysis import Analysis
 from earthpress.generators.fela.problem import ACTIVE, PASSIVE
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.generators.solver import Answer, RowSolver
@@ -19,14 +20,14 @@ from earthpress.parameters import Output, Parameter
 
 #: Each factor and the load that it multiplies.
 LOADS = MappingProxyType({"Fc": "cohesion", "Fs": "surcharge", "Fgamma": "unit_weight"})
+_TENSION = (
+    "Fc counts on the soil's tension, which lowers this active thrust: it is not safe for soil that cracks. "
+    "For design, solve fela with tension_cutoff=true."
+)
 
 
-def _bracketed(name: str, meaning: str, unit: str = "") -> tuple[Output, ...]:
-    return (
-        Output(name, f"{meaning}; mean of its bounds", unit),
-        Output(f"{name}_static", f"static bound on {name}: the safe side", unit),
-        Output(f"{name}_kinematic", f"kinematic bound on {name}: the unsafe side", unit),
-    )
+def _factor(name: str, meaning: str, symbol: str, label: str) -> tuple[Output, ...]:
+    return fela.bracketed(Output(name, meaning, symbol=symbol, label=label))
 
 
 class Factors(RowSolver):
@@ -34,10 +35,19 @@ class Factors(RowSolver):
 
     name = "factors"
     summary = "Stability factors Fc, Fs and Fγ for a vertical wall, with rigorous bounds"
+    problem = "A vertical wall that slides horizontally, and retains dry cohesive soil under level ground."
+    source = "The factors of Nguyen and Shiau, each bounded by finite element limit analysis."
     inputs = (
         common.STATE,
         fela.PHI,
-        Parameter("roughness", "R, with delta = R × phi and adhesion = R × cohesion", low=0, high=1),
+        Parameter(
+            "roughness",
+            "R, with delta = R × phi and adhesion = R × cohesion",
+            low=0,
+            high=1,
+            symbol="R",
+            label="wall roughness",
+        ),
         replace(common.HEIGHT, default=1.0, meaning="height of the wall, for the thrusts only"),
         fela.UNIT_WEIGHT,
         fela.COHESION,
@@ -46,14 +56,45 @@ class Factors(RowSolver):
         fela.MAX_ELEMENTS,
     )
     outputs = (
-        *_bracketed("Fc", "horizontal thrust that cohesion adds (passive) or removes (active), over cH"),
-        *_bracketed("Fs", "horizontal thrust from surcharge, over qH"),
-        *_bracketed("Fgamma", "horizontal thrust from weight, over γH² (half of K_horizontal)"),
-        Output("Fc_exact", "Fc from the closed form for weightless soil"),
-        Output("Fs_exact", "Fs from the closed form for weightless soil"),
-        Output("thrust_superposed", "horizontal thrust ±cH Fc + qH Fs + γH² Fgamma", "kN/m"),
-        *_bracketed("thrust_combined", "horizontal thrust with all loads solved together", "kN/m"),
-        Output("gap", "the widest of the gaps between bounds", "%"),
+        *_factor(
+            "Fc",
+            "horizontal thrust that cohesion adds (passive) or removes (active), over cH",
+            "F_c",
+            "cohesion factor",
+        ),
+        *_factor("Fs", "horizontal thrust from surcharge, over qH", "F_s", "surcharge factor"),
+        *_factor(
+            "Fgamma", "horizontal thrust from weight, over γH² (half of K_horizontal)", "F_γ", "weight factor"
+        ),
+        Output(
+            "Fc_exact",
+            "Fc from the closed form for weightless soil",
+            symbol="F_c,exact",
+            label="exact cohesion factor",
+        ),
+        Output(
+            "Fs_exact",
+            "Fs from the closed form for weightless soil",
+            symbol="F_s,exact",
+            label="exact surcharge factor",
+        ),
+        Output(
+            "thrust_superposed",
+            "horizontal thrust ±cH Fc + qH Fs + γH² Fgamma",
+            "kN/m",
+            symbol="P_sum",
+            label="superposed thrust",
+        ),
+        *fela.bracketed(
+            Output(
+                "thrust_combined",
+                "horizontal thrust with all loads solved together",
+                "kN/m",
+                symbol="P_h",
+                label="combined thrust",
+            )
+        ),
+        replace(fela.GAP, meaning="the widest of the gaps between bounds"),
     )
     affects_only = MappingProxyType(
         dict.fromkeys(
@@ -78,19 +119,18 @@ class Factors(RowSolver):
         analyses = {name: analyse_factor(name, case) for name in LOADS}
         acting = [name for name, load in LOADS.items() if case[load]]
         if len(acting) == 1:  # already solved, but for its scale
-            stress = case[LOADS[acting[0]]] * (height if acting == ["Fgamma"] else 1.0)
-            combined = replace(analyses[acting[0]], height=height, stress_scale=stress)
+            combined = replace(analyses[acting[0]], wall=fela.wall_of(_as_fela_case(case)))
         else:
             combined = analyses["thrust_combined"] = fela.analyse(_as_fela_case(case))
-        warnings = [
-            text for name, one in analyses.items() for text in fela.missed_target(one, case, f" of {name}")
-        ]
+        warnings = [text for name, one in analyses.items() for text in one.missed_target(f" of {name}")]
+
+        warnings += [_TENSION] * bool(combined.tension_warning())
 
         outputs = {"gap": max(analysis.bracket.gap for analysis in analyses.values())}
         for name, analysis in (analyses | {"thrust_combined": combined}).items():
             static, kinematic = (signs.get(name, 1) * load for load in analysis.loads)
             outputs |= {
-                name: (static + kinematic) / 2,
+                name: signs.get(name, 1) * analysis.mean,
                 f"{name}_static": static,
                 f"{name}_kinematic": kinematic,
             }
@@ -108,13 +148,12 @@ class Factors(RowSolver):
         return fela.Fela().sketch(solution)
 
 
-def analyse_factor(name: str, case: dict[str, Any]) -> fela.Analysis:
+def analyse_factor(name: str, case: dict[str, Any]) -> Analysis:
     """Bracket one factor of a valid ``factors`` case: its load is 1, on a wall of height 1."""
     alone = dict.fromkeys(LOADS.values(), 0.0) | {LOADS[name]: 1.0, "height": 1.0}
     return fela.analyse(_as_fela_case(case | alone))
 
 
 def _as_fela_case(case: dict[str, Any]) -> dict[str, Any]:
-    defaults = {p.name: math.nan if p.default is None else p.default for p in fela.Fela.inputs}
     interface = {"delta": case["roughness"] * case["phi"], "adhesion": case["roughness"] * case["cohesion"]}
-    return defaults | case | interface
+    return fela.DEFAULTS | case | interface

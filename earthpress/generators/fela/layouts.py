@@ -1,11 +1,11 @@
-"""Starting meshes for each geometry."""
+"""Starting meshes for a plane wall in uniform soil."""
 
 import math
 
 import numpy as np
 
 from earthpress.generators.fela.mesh import Mesh, Side
-from earthpress.generators.fela.problem import WallProblem
+from earthpress.generators.fela.uniform import UniformWall
 
 
 def polar(angles: np.ndarray, radii: np.ndarray | float = 1.0) -> np.ndarray:
@@ -13,11 +13,13 @@ def polar(angles: np.ndarray, radii: np.ndarray | float = 1.0) -> np.ndarray:
     return np.stack([radii * np.cos(angles), radii * np.sin(angles)], axis=-1)
 
 
-def wedge_mesh(problem: WallProblem, angles: np.ndarray) -> Mesh:
+def wedge_mesh(plane: UniformWall, angles: np.ndarray) -> Mesh:
     """Return infinite wedges between rays from the top of the wall, the first one split at the toe."""
     rays = len(angles)
     toe = rays + 1
-    nodes = np.vstack([(0, 0, 1), np.column_stack([polar(angles), np.zeros(rays)]), (*problem.face[-1], 1)])
+    nodes = np.vstack(
+        [(0, 0, 1), np.column_stack([polar(angles), np.zeros(rays)]), (*plane.problem.face[-1], 1)]
+    )
     triangles = [(0, toe, 2), *((0, ray, ray + 1) for ray in range(2, rays)), (toe, 1, 2)]
     on_side = np.zeros((len(nodes), len(Side)), dtype=bool)
     on_side[[0, toe], Side.WALL] = on_side[[toe, 1], Side.SUPPORT] = on_side[[0, rays], Side.GROUND] = True
@@ -50,42 +52,31 @@ def fan_mesh(toe_line: np.ndarray, scales: tuple[float, ...], crossed: bool = Fa
     return ring_mesh([scale * toe_line for scale in scales], sum(scale > 1 for scale in scales), crossed)
 
 
-def straight_toe_line(problem: WallProblem, sectors: int) -> np.ndarray:
+def straight_toe_line(plane: UniformWall, sectors: int) -> np.ndarray:
     """Return points, at equal angles from the top of the wall, on the best plane slip surface."""
-    wall = problem.wall_angle - math.pi / 2
-    angles, slope = np.linspace(wall, problem.beta, sectors + 1), plane_slip_angle(problem)
-    return polar(angles, math.sin(slope - wall) / np.sin(slope - angles) / math.cos(problem.wall_angle))
+    wall = plane.wall_angle - math.pi / 2
+    angles, slope = np.linspace(wall, plane.beta, sectors + 1), plane_slip_angle(plane)
+    return polar(angles, math.sin(slope - wall) / np.sin(slope - angles) / math.cos(plane.wall_angle))
 
 
-def plane_slip_angle(problem: WallProblem) -> float:
+def plane_slip_angle(plane: UniformWall) -> float:
     """Return the slope of the plane through the toe on which one rigid wedge needs the least power."""
-    sense, lean, beta = problem.sense, problem.wall_angle, problem.beta
+    sense, lean, beta = plane.sense, plane.wall_angle, plane.beta
     wall, length = lean - math.pi / 2, 1 / math.cos(lean)
     slopes = beta + (wall + math.pi - beta) * np.linspace(0.02, 0.98, 769)
     ground = length * np.sin(slopes - wall) / np.sin(slopes - beta)
-    plane = length * math.sin(beta - wall) / np.sin(slopes - beta)
-    load = ground * (problem.weight * length * math.sin(beta - wall) / 2 + problem.surcharge * math.cos(beta))
+    slip = length * math.sin(beta - wall) / np.sin(slopes - beta)
+    load = ground * (plane.weight * length * math.sin(beta - wall) / 2 + plane.surcharge * math.cos(beta))
     # The wedge moves at phi to the plane, and at delta to the wall relative to the wall.
-    heading, reaction = slopes + sense * problem.phi, lean - sense * problem.delta
+    heading, reaction = slopes + sense * plane.phi, lean - sense * plane.delta
     closing = np.cos(heading - reaction)
     speed = math.cos(reaction) / np.maximum(closing, 1e-9)
     wall_slip = speed * np.sin(heading - lean) + math.sin(lean)
     power = speed * (
-        problem.cohesion * math.cos(problem.phi) * plane - sense * load * (polar(heading) @ problem.gravity)
+        plane.cohesion * math.cos(plane.phi) * slip - sense * load * (polar(heading) @ plane.problem.gravity)
     )
-    power += problem.adhesion * length * (-wall_slip if problem.delta < 0 else np.abs(wall_slip))
+    power += plane.adhesion * length * (-wall_slip if plane.delta < 0 else np.abs(wall_slip))
     return float(slopes[np.argmin(np.where(closing > 1e-3, power, np.inf))])
-
-
-def hunchback_mesh(problem: WallProblem, sectors: int, rings: int) -> Mesh:
-    """Return parallel planes from each face of a two-face wall, and one from below it, to level ground."""
-    _, hunch, toe = problem.face
-    lower_face = math.atan2(hunch[1] - toe[1], hunch[0])
-    slope = min(math.pi / 4 - problem.sense * problem.phi / 2, 0.75 * lower_face)
-    steps = np.linspace(0, 1, rings + 1)[1:, None]
-    starts = np.vstack([steps * hunch, hunch + steps * (toe - hunch), 1.3 * toe])
-    along = np.linspace(0, 1, sectors + 1)[:, None] * (1 / math.tan(slope), 1.0)
-    return ring_mesh([start - start[1] * along for start in starts], beyond_toe=1)
 
 
 def box_mesh(width: float) -> Mesh:

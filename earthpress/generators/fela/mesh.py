@@ -48,15 +48,27 @@ class Mesh:
         found = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
         return np.where(keys[found] == wanted, found, -1)
 
-    @property
+    @cached_property
     def inner_edges(self) -> np.ndarray:
         """One half-edge of each edge that two elements share."""
         return np.flatnonzero(self.twins > np.arange(len(self.twins)))
 
+    @cached_property
+    def slip_edges(self) -> np.ndarray:
+        """One half-edge, in a finite element, of each edge across which a velocity may jump."""
+        moves = self.finite.repeat(3)
+        counted = moves & ~((self.twins > np.arange(len(moves))) & moves[self.twins])
+        counted[self.boundary(Side.GROUND)] = False
+        return np.flatnonzero(counted)
+
     def boundary(self, side: Side) -> np.ndarray:
         """Return the half-edges on one part of the boundary."""
-        reaches_a_point = self.nodes[self.ends, 2].any(axis=1)
-        return np.flatnonzero((self.twins < 0) & self.on_side[self.ends, side].all(axis=1) & reaches_a_point)
+        return self._boundaries[side]
+
+    @cached_property
+    def _boundaries(self) -> list[np.ndarray]:
+        edges = np.flatnonzero((self.twins < 0) & self.nodes[self.ends, 2].any(axis=1))
+        return [edges[on_side] for on_side in self.on_side[self.ends[edges]].all(axis=1).T]
 
     @property
     def determinants(self) -> np.ndarray:
@@ -91,3 +103,20 @@ def shape_gradients(corners: np.ndarray) -> np.ndarray:
 def determinant(corners: np.ndarray) -> np.ndarray:
     """Return the determinant of each element's (3, 3) corners."""
     return (shape_gradients(corners)[..., 0] * corners[..., 0]).sum(axis=1)
+
+
+def shape_functions(mesh: Mesh) -> np.ndarray:
+    """Return (elements, corner, 3) coefficients of (x, y, 1) in each corner's linear shape function.
+
+    This and ``edge_frames`` serve the checks, so they share no formula with the programs' functions above.
+    """
+    return np.linalg.inv(mesh.nodes[mesh.triangles].transpose(0, 2, 1))
+
+
+def edge_frames(mesh: Mesh, half_edges: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the outward unit normal, unit tangent and length (1 if infinite) of half-edges."""
+    (x, y, w), (x2, y2, w2) = mesh.nodes[mesh.ends[half_edges]].transpose(1, 2, 0)
+    tangent = np.column_stack([w * x2 - x * w2, w * y2 - y * w2])
+    length = np.hypot(*tangent.T)
+    tangent /= length[:, None]
+    return np.column_stack([tangent[:, 1], -tangent[:, 0]]), tangent, length

@@ -5,13 +5,16 @@ program is linearised in the node positions about its last solution, and one con
 field and better positions together. Nothing here is a bound: the moved mesh is solved again exactly.
 """
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from earthpress.generators.fela.cone import Block, Program, RowKind, optima
+from earthpress.generators.fela.cone import Block, Optimum, Program, RowKind, fixed_block, optima
 from earthpress.generators.fela.conic import interior_point
-from earthpress.generators.fela.mesh import Mesh, Side, determinant, outward_normal
+from earthpress.generators.fela.conic.matrix import NoOptimumError
+from earthpress.generators.fela.mesh import Mesh, determinant, outward_normal
+from earthpress.generators.fela.zones import Zones
 
 _PROBE = 1e-7
 #: The share of its area that an element may lose in one step.
@@ -20,45 +23,49 @@ _SHRINK = 0.6
 _ROUGH_SOLVER = partial(interior_point.solve, gap=1e-4, residual=1e-5)
 
 
+@dataclass
+class _Step:
+    size: int
+    blocks: list[Block]
+
+
 def move_nodes(
-    program: Program, mesh: Mesh, unknowns: np.ndarray, stiffness: float, damping: float
-) -> Mesh | None:
-    """Take one step, and return the moved mesh, or None if there is no valid one.
+    program: Program, zones: Zones, last: Optimum, stiffness: float, damping: float
+) -> tuple[Mesh, Optimum] | None:
+    """Take one step, and return the moved mesh with a guess at its optimum, or None if there is no valid one.
 
     Each edge resists stretching and turning like a spring. ``stiffness`` and ``damping`` are in units of
     the cost; raising them shortens the step.
     """
-    freedom = _freedom(mesh)
-    first = program.size
+    mesh, freedom = zones.mesh, _freedom(zones)
+    first, unknowns = program.size, last.unknowns
     guards = _springs(mesh, stiffness), _areas(mesh), *_dampers(program, mesh, unknowns, damping)
     blocks = [_linearised(block, mesh, unknowns, freedom, first) for block in (*program.blocks, *guards)]
     size = first + 2 * len(mesh.nodes)
-    optimum = next(optima(Program(size, blocks), mesh.nodes, [_ROUGH_SOLVER]), None)
-    if optimum is None:
+    try:
+        optimum = next(optima(_Step(size, blocks), mesh.nodes, [_ROUGH_SOLVER], last))
+    except (StopIteration, NoOptimumError):
         return None
     shift = np.einsum("nk,nkj->nj", optimum.unknowns[first:].reshape(-1, 2), freedom)
     for share in (1.0, 0.5, 0.25):
         moved = mesh.moved(share * shift)
-        if (moved.determinants > np.maximum(0.1 * mesh.determinants, 1e-9)).all():
-            return moved
+        if (
+            moved.determinants
+            > np.maximum(0.1 * mesh.determinants, np.minimum(0.9 * mesh.determinants, 1e-9))
+        ).all():
+            reached = unknowns + share * (optimum.unknowns[:first] - unknowns)
+            return moved, Optimum(reached, optimum.multipliers[: len(program.blocks)])
     return None
 
 
-def _freedom(mesh: Mesh) -> np.ndarray:
+def _freedom(zones: Zones) -> np.ndarray:
     """Return two directions in which each node may move; a zero direction is no freedom."""
-    nodes = mesh.nodes
+    mesh, nodes = zones.mesh, zones.mesh.nodes
     freedom = np.tile(np.eye(2), (len(nodes), 1, 1))
     far = nodes[:, 2] == 0
     freedom[far, 0], freedom[far, 1] = nodes[far, 1::-1] * (1.0, -1.0), 0.0
-    ends = mesh.ends[np.concatenate([mesh.boundary(side) for side in Side])]
-    normals = outward_normal(nodes[ends[:, 0]], nodes[ends[:, 1]])
-    tangents = normals[:, ::-1] * (-1.0, 1.0) / np.linalg.norm(normals, axis=1, keepdims=True)
-    leaving, arriving = np.zeros((2, len(nodes), 2))
-    leaving[ends[:, 0]], arriving[ends[:, 1]] = tangents, tangents
-    slides = (np.linalg.norm(leaving - arriving, axis=1) < 1e-8) & (mesh.on_side.sum(axis=1) == 1)
-    on_boundary = mesh.on_side.any(axis=1)
-    freedom[on_boundary] = 0.0
-    freedom[slides, 0] = leaving[slides]
+    on_line, tangents = zones.node_lines
+    freedom[on_line, 0], freedom[on_line, 1] = tangents[on_line], 0.0
     # Measuring each move by the node's shortest edge keeps the unknowns of one size.
     lengths = np.linalg.norm(outward_normal(nodes[mesh.ends[:, 0]], nodes[mesh.ends[:, 1]]), axis=1)
     shortest = np.ones(len(nodes))
@@ -101,7 +108,7 @@ def _linearised(block: Block, mesh: Mesh, unknowns: np.ndarray, freedom: np.ndar
         slopes.append((block.terms(probed) - terms) @ values / _PROBE)
     terms = np.concatenate([terms[..., :-1], *slopes, terms[..., -1:]], axis=-1)
     moves = (first + 2 * block.nodes[..., None] + np.arange(2)).reshape(len(points), -1)
-    return _fixed(block.kind, np.hstack([block.columns, moves]), terms)
+    return fixed_block(block.kind, np.hstack([block.columns, moves]), terms)
 
 
 def _dampers(program: Program, mesh: Mesh, unknowns: np.ndarray, damping: float) -> list[Block]:
@@ -121,8 +128,6 @@ def _dampers(program: Program, mesh: Mesh, unknowns: np.ndarray, damping: float)
     mean = total / sum(map(len, sizes))
     for terms, size in zip(all_terms, sizes, strict=True):
         terms *= np.sqrt(damping / total / (size + mean))[:, None, None]
-    return [_fixed(RowKind.SQUARES, b.columns, terms) for b, terms in zip(blocks, all_terms, strict=True)]
-
-
-def _fixed(kind: RowKind, columns: np.ndarray, terms: np.ndarray) -> Block:
-    return Block(kind, columns[:, :0], columns, lambda _: terms)
+    return [
+        fixed_block(RowKind.SQUARES, b.columns, terms) for b, terms in zip(blocks, all_terms, strict=True)
+    ]

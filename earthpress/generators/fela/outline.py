@@ -1,23 +1,17 @@
 """What a drawing needs of the two fields: the pressure on the wall and the edge of the moving soil."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from earthpress.generators.fela.analysis import Analysis
-from earthpress.generators.fela.fields import Mechanism, StressField, edge_frames
-from earthpress.generators.fela.mesh import Side
-from earthpress.generators.solution import Sketch
+from earthpress.generators.fela.mechanism import Mechanism
+from earthpress.generators.solution import Sketch, Thrust
+from earthpress.generators.wall_sketch import section_sketch
 
 #: Soil slower than this share of the wall's greatest speed is drawn as at rest.
 _AT_REST = 0.02
-
-
-def wall_pressure(field: StressField) -> tuple[np.ndarray, np.ndarray]:
-    """Return depths down the wall and the normal pressure at each; it may jump between elements."""
-    mesh = field.mesh
-    edges = mesh.boundary(Side.WALL)
-    edges = edges[np.argsort(-mesh.nodes[mesh.ends[edges, 0], 1])]
-    pressure = -np.einsum("eki,ei->ek", field.tractions(edges), edge_frames(mesh, edges)[0])
-    return 0.0 - mesh.nodes[mesh.ends[edges], 1].ravel(), pressure.ravel()
 
 
 def moving_elements(mechanism: Mechanism) -> np.ndarray:
@@ -46,17 +40,14 @@ def failure_surfaces(mechanism: Mechanism) -> list[np.ndarray]:
 def sketch_analysis(analysis: Analysis) -> Sketch:
     """Return the kinematic bound's failure surface with the static bound's wall pressure."""
     stresses, mechanism, height = analysis.bracket.stresses, analysis.bracket.mechanism, analysis.height
-    problem = stresses.problem
-    surfaces = failure_surfaces(mechanism) if mechanism else []
-    reach = problem.width or 1.2 * max([0.8, *(line[:, 0].max() for line in surfaces)])
-    depth, pressure = wall_pressure(stresses)
-    return Sketch(
-        wall=height * problem.face,
-        ground=height * np.array([(0.0, 0.0), (reach, reach * np.tan(problem.beta))]),
-        failure_surfaces=tuple(height * line for line in surfaces),
+    depth, pressure = stresses.wall_pressure
+    units = analysis.wall.units
+    has_thrust = stresses.problem.pivot is None and not math.isnan(analysis.mean)
+    return replace(
+        section_sketch(analysis.wall),
+        failure_surfaces=tuple(height * line for line in (failure_surfaces(mechanism) if mechanism else [])),
         depth=height * depth,
         pressure=analysis.stress_scale * pressure,
-        pressure_label="normal pressure of the static field (kPa)",
-        length_unit="m",
-        far_wall=None if problem.width is None else height * np.array([(reach, 0.0), (reach, -1.0)]),
+        pressure_label=f"normal pressure of the static field [{units.stress}]",
+        thrust=Thrust(analysis.mean, None, None, units.force) if has_thrust else None,
     )

@@ -1,21 +1,20 @@
-"""The search for a tight bracket: where to start for each geometry, and which tactic to try next."""
+"""The search for a tight bracket: which tactic to try next, and what to say if there is no bracket."""
 
-import itertools
 import math
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from earthpress.errors import SolverError
-from earthpress.generators.fela import layouts
-from earthpress.generators.fela.fields import Mechanism, StressField
-from earthpress.generators.fela.mesh import Mesh
+from earthpress.errors import InputError, SolverError
+from earthpress.generators.fela.conic.matrix import UnboundedError
+from earthpress.generators.fela.domain import soil_mesh
+from earthpress.generators.fela.mechanism import Mechanism
 from earthpress.generators.fela.problem import WallProblem
-from earthpress.generators.fela.slip_lines import SlipLines, ray_angles, trace_slip_lines
-from earthpress.generators.fela.splitting import split_elements
-from earthpress.generators.fela.tactics import Field, Search, adapt, gain, remesh
-from earthpress.generators.fela.verify import TOLERANCE
+from earthpress.generators.fela.standing import GROUND_FAILS
+from earthpress.generators.fela.starts import start
+from earthpress.generators.fela.stresses import StressField
+from earthpress.generators.fela.tactics import Search, gain
+from earthpress.generators.fela.verify import TOLERANCE, static_violation
 
 #: The search ends once it has solved this many times ``max_elements`` in all.
 WORK_PER_ELEMENT = 12
@@ -23,19 +22,10 @@ WORK_PER_ELEMENT = 12
 _LATEST_WEIGHT = 0.7
 #: One failed step says little, so a tactic starts as if it had closed this share of the gap.
 _STARTING_CREDIT = 0.05
+#: Idle steps can precede a large gain, so no tactic gets less than this share of the best one's work.
+_LEAST_SHARE = 0.3
 #: Each bound is strict to the tolerance, so the two may cross by a small multiple of it.
 _CROSSING = 20 * TOLERANCE
-
-#: A ring below the toe lets stress fan out there, which a stress discontinuity needs.
-_STATIC_RINGS = (0.5, 0.8, 1.0, 1.3)
-#: Ever finer static meshes for a fan under combined loads: a multiple of its sectors, and the rings.
-_FAN_LADDER = (
-    (1, (0.6, 1.0, 1.3)),
-    (2, (0.12, 0.3, 0.6, 1.0, 1.3)),
-    (3, (0.04, 0.12, 0.25, 0.4, 0.6, 0.8, 1.0, 1.15, 1.5)),
-)
-#: A wall that turns about its top moves most at the toe, so the rings close in on it.
-_ROTATION_RINGS = (0.35, 0.65, 0.87, 1.0, 1.2)
 
 
 @dataclass(frozen=True)
@@ -57,35 +47,42 @@ class Bracket:
         return self.stresses.problem.gap(*self.powers)
 
 
-@dataclass
-class _Tactic:
-    steps: Iterator[Field]
-    last: Field | None
-    promise: float = math.inf  #: recent gain per unit of work
-
-
 def find_bracket(problem: WallProblem, target_gap: float, max_elements: int) -> Bracket:
-    """Tighten both bounds until they are within ``target_gap`` %, or the limit on elements is reached.
-
-    Every tactic is tried once, in order. After that the next step goes to the one that has lately gained
-    most for its work, so the effort follows whichever bound is the loose one.
-    """
-    if problem.phi == 0 and problem.cohesion == 0:
-        return Bracket(_hydrostatic(problem), None)
+    """Tighten both bounds until they are within ``target_gap`` %, or the limit on elements is reached."""
+    if fluid := _hydrostatic(problem):
+        return Bracket(fluid, None)
     search = Search(problem, max_elements)
-    tactics = _start(search)
+    try:
+        _tighten(search, target_gap)
+    except UnboundedError:
+        raise InputError(
+            f"{GROUND_FAILS}: there is a mechanism that needs no movement of the wall. {_remedies(problem)}."
+        ) from None
+    return _checked(search)
+
+
+def _tighten(search: Search, target_gap: float) -> None:
+    """Try every tactic once, in order, and then whichever has lately gained most for its work.
+
+    The effort so follows the bound that is loose.
+    """
+    problem, tactics = search.problem, start(search)
 
     def is_met() -> bool:
         static, kinematic = search.static, search.kinematic
         return bool(static and kinematic and problem.gap(static.power, kinematic.power) <= target_gap)
 
-    while tactics and not is_met() and search.work < WORK_PER_ELEMENT * max_elements:
+    while tactics and not is_met() and search.work < WORK_PER_ELEMENT * search.max_elements:
         tactic = max(tactics, key=lambda candidate: candidate.promise)
+        idlest = min(tactics, key=lambda candidate: candidate.work)
+        if tactic.promise < math.inf and idlest.work < _LEAST_SHARE * tactic.work:
+            tactic = idlest
         work = search.work
         field = next(tactic.steps, None)
         if field is None:
             tactics.remove(tactic)
             continue
+        tactic.work += search.work - work
         if tactic.last:
             rate = max(gain(tactic.last, field), 0.0) / (search.work - work)
             untried = math.isinf(tactic.promise)
@@ -96,114 +93,48 @@ def find_bracket(problem: WallProblem, target_gap: float, max_elements: int) -> 
             )
             tactic.promise = _LATEST_WEIGHT * rate + (1 - _LATEST_WEIGHT) * credit
         tactic.last = field
-    return _checked(search)
 
 
 def _checked(search: Search) -> Bracket:
-    static, kinematic = search.static, search.kinematic
+    static, kinematic, problem = search.static, search.kinematic, search.problem
     if static is None:
         raise SolverError(
-            "No admissible stress field was found, so there is no static bound. The ground slope or a "
-            "negative delta may be too close to phi; move it away from that limit."
+            "No admissible stress field was found, so there is no static bound: the ground is at or close to "
+            f"failing whatever the wall does. {_remedies(problem)}, or raise max_elements."
         )
     if kinematic is None:
         raise SolverError(
             "No collapse mechanism was found, so there is no kinematic bound. The soil may be locked in "
             "place; reduce delta or phi, or give it more room."
         )
-    problem = search.problem
-    if static.power - kinematic.power > _CROSSING * max(abs(static.power), problem.load + problem.cohesion):
+    if static.power - kinematic.power > _CROSSING * max(abs(static.power), problem.stress):
         raise SolverError("The static bound exceeds the kinematic bound, so neither can be trusted.")
     return Bracket(static, kinematic)
 
 
-def _start(search: Search) -> list[_Tactic]:
-    """Find a first bound of each kind, and return the tactics that may improve on them."""
-    problem = search.problem
-    if problem.width is not None:
-        mesh = layouts.box_mesh(problem.width)
-    elif problem.hunch is not None:
-        mesh = layouts.hunchback_mesh(problem, sectors=6, rings=3)
-    else:
-        return _start_plane_wall(search)
-    return [_adapting(search, search.try_static, mesh), _adapting(search, search.try_kinematic, mesh)]
+def _remedies(problem: WallProblem) -> str:
+    """Return the changes that could save this problem's ground, as the start of a sentence."""
+    reversed_strata = [stratum for stratum in problem.strata if stratum.delta < 0]
+    causes = {
+        "the slope": problem.beta or len(problem.surface) > 1,
+        "kh": problem.kh,
+        "the strip loads": problem.strips or problem.footings,
+        "the adhesion, which a negative delta reverses and holds at full strength": any(
+            stratum.adhesion for stratum in reversed_strata
+        ),
+        "the size of the negative delta": reversed_strata,
+    }
+    return "Reduce " + (", or ".join(cause for cause, applies in causes.items() if applies) or "the loads")
 
 
-def _start_plane_wall(search: Search) -> list[_Tactic]:
-    problem = search.problem
-    angles = ray_angles(problem, 48)
-    wedges = search.try_static(layouts.wedge_mesh(problem, angles))
-    lines = trace_slip_lines(wedges, angles) if wedges else None
-    if problem.rotates:
-        toe_line = lines.toe_line(6) if lines and lines.turn > 0 else layouts.straight_toe_line(problem, 7)
-        mesh = layouts.fan_mesh(toe_line, _ROTATION_RINGS, crossed=True)
-        return [_adapting(search, search.try_static, mesh), _adapting(search, search.try_kinematic, mesh)]
-
-    plane_mesh = layouts.fan_mesh(layouts.straight_toe_line(problem, 8), (0.65, 1.0))
-    plane = search.try_kinematic(plane_mesh)
-    curved = search.try_kinematic(next(_nets(problem, lines))) if lines and lines.turn > 0 else None
-    if lines and curved and not (plane and plane.power < curved.power):
-        return _curved_tactics(search, lines, curved)
-    static_mesh = layouts.fan_mesh(layouts.straight_toe_line(problem, 12), _STATIC_RINGS)
-    return [
-        _adapting(search, search.try_static, static_mesh),
-        _adapting(search, search.try_kinematic, plane_mesh, plane),
-    ]
-
-
-def _curved_tactics(search: Search, lines: SlipLines, mechanism: Mechanism) -> list[_Tactic]:
-    """Return the tactics for a stress fan, whose error lies mostly in the number of its sectors."""
-    problem = search.problem
-    finer_nets = itertools.islice(_nets(problem, lines), 1, None)
-    nets = _Tactic(remesh(search, search.try_kinematic, finer_nets, mechanism), mechanism)
-    sectors = min(8 + round(math.degrees(lines.turn) / 3), search.max_elements // 10)
-    static_mesh = layouts.fan_mesh(lines.toe_line(sectors), _STATIC_RINGS)
-    moving = [
-        _adapting(search, search.try_static, static_mesh),
-        _adapting(search, search.try_kinematic, mechanism.mesh, mechanism),
-    ]
-    if problem.weight == 0 or problem.cohesion == problem.surcharge == 0:
-        # The stresses are then self-similar, and thin infinite wedges are the cheapest way to them.
-        wedges = (layouts.wedge_mesh(problem, ray_angles(problem, count)) for count in (144, 432))
-        return [
-            _Tactic(remesh(search, search.try_static, wedges, search.static), search.static),
-            nets,
-            *moving,
-        ]
-    fans = (layouts.fan_mesh(lines.toe_line(sectors * times), rings) for times, rings in _FAN_LADDER)
-    return [_Tactic(remesh(search, search.try_static, fans), None), nets, *moving]
-
-
-def _nets(problem: WallProblem, lines: SlipLines) -> Iterator[Mesh]:
-    for count in (8, 12, 17, 23, 30, 42, 60, 85):
-        # Without weight the second family are straight rays, and rigid wedges between them will do.
-        yield lines.net(count) if problem.weight else layouts.fan_mesh(lines.toe_line(4 * count), (1.0,))
-
-
-def _adapting(
-    search: Search, attempt: Callable[[Mesh], Field | None], mesh: Mesh, solved: Field | None = None
-) -> _Tactic:
-    def steps() -> Iterator[Field]:
-        field, finer = solved or attempt(mesh), mesh
-        while field is None:  # too coarse to hold any admissible field
-            finer = split_elements(finer, np.flatnonzero(finer.finite), search.problem.face)
-            if not search.fits(finer):
-                return
-            field = attempt(finer)
-        if field is not solved:
-            yield field
-        yield from adapt(search, field)
-
-    return _Tactic(steps(), solved)
-
-
-def _hydrostatic(problem: WallProblem) -> StressField:
-    """Return the pressure in soil of no strength, whose cone programs would have no interior."""
-    if problem.hunch is None:
-        mesh = layouts.wedge_mesh(problem, ray_angles(problem, 2))
-    else:
-        mesh = layouts.hunchback_mesh(problem, sectors=2, rings=1)
+def _hydrostatic(problem: WallProblem) -> StressField | None:
+    """Return the pressure in soil of no strength, if it is at rest. Its cone programs have no interior."""
+    soil = problem.strata[0]
+    if len(problem.strata) > 1 or soil.phi or soil.cohesion:
+        return None
+    mesh = soil_mesh(problem, np.empty((0, 2, 2)), lambda points: 0 * points[:, 0], (1.5, 1.5))
     at_surface = problem.surcharge * math.cos(problem.beta) * math.hypot(*problem.gravity)
     corners = np.zeros((len(mesh.triangles), 3, 3))
-    corners[..., 0] = mesh.nodes[mesh.triangles] @ np.append(problem.weight * problem.gravity, at_surface)
-    return StressField(problem, mesh, corners, np.zeros(len(corners)))
+    corners[..., 0] = mesh.nodes[mesh.triangles] @ np.append(soil.weight * problem.gravity, at_surface)
+    field = StressField.of(problem, mesh, corners)
+    return field if static_violation(field) <= TOLERANCE else None

@@ -11,36 +11,36 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthpress.generators.fela.fields import StressField
 from earthpress.generators.fela.layouts import polar, ring_mesh
 from earthpress.generators.fela.mesh import Mesh
-from earthpress.generators.fela.problem import WallProblem
+from earthpress.generators.fela.stresses import StressField
+from earthpress.generators.fela.uniform import UniformWall
 
 _LEAST_SECTOR = math.radians(1.0)
 #: Slip lines that leave the wall nearer its top than this are drawn from the top itself.
 _LEAST_DEPTH = 0.01
 
 
-def ray_angles(problem: WallProblem, sectors: int) -> np.ndarray:
+def ray_angles(plane: UniformWall, sectors: int) -> np.ndarray:
     """Return rays that crowd towards the wall, with one sector for the Rankine zone if there is one."""
-    wall, edge = problem.wall_angle - math.pi / 2, rankine_ray(problem)
+    wall, edge = plane.wall_angle - math.pi / 2, rankine_ray(plane)
     steps = np.linspace(0, 1, sectors + 1) ** 1.5
-    if wall + 3 * _LEAST_SECTOR < edge < problem.beta - _LEAST_SECTOR:
-        return np.append(wall + (edge - wall) * steps, problem.beta)
-    return wall + (problem.beta - wall) * np.linspace(0, 1, sectors + 2)
+    if wall + 3 * _LEAST_SECTOR < edge < plane.beta - _LEAST_SECTOR:
+        return np.append(wall + (edge - wall) * steps, plane.beta)
+    return wall + (plane.beta - wall) * np.linspace(0, 1, sectors + 2)
 
 
-def rankine_ray(problem: WallProblem) -> float:
+def rankine_ray(plane: UniformWall) -> float:
     """Return the polar angle of the slip line that bounds the Rankine zone under the ground surface."""
-    sense, phi = problem.sense, problem.phi
-    slope = problem.beta - problem.tilt
+    sense, phi = plane.sense, plane.phi
+    slope = plane.beta - plane.tilt
     # Mohr's circle at about half the wall's depth, where cohesion makes the ground's traction less oblique.
-    load = problem.load * math.cos(problem.beta) * math.hypot(*problem.gravity)
-    pressure = load * math.cos(slope) * math.sin(phi) + problem.cohesion * math.cos(phi)
+    load = plane.problem.load * math.cos(plane.beta) * math.hypot(*plane.problem.gravity)
+    pressure = load * math.cos(slope) * math.sin(phi) + plane.cohesion * math.cos(phi)
     shear = load * math.sin(slope)
     obliquity = math.atan2(shear * math.sin(phi), pressure)
     turn = math.asin(np.clip(shear / (math.hypot(pressure, shear * math.sin(phi)) or 1.0), -1, 1))
-    return problem.beta - math.pi / 4 + (sense * phi + sense * turn - obliquity) / 2
+    return plane.beta - math.pi / 4 + (sense * phi + sense * turn - obliquity) / 2
 
 
 @dataclass(frozen=True)
@@ -84,14 +84,13 @@ class SlipLines:
         return np.interp(np.linspace(0, distance[-1], sectors + 1), distance, self.angles[:-1])
 
 
-def trace_slip_lines(field: StressField, angles: np.ndarray) -> SlipLines:
+def trace_slip_lines(plane: UniformWall, field: StressField, angles: np.ndarray) -> SlipLines:
     """Return the slip lines of a field, read on the bisector of each sector between ``angles``."""
-    problem = field.problem
-    sense, phi = problem.sense, problem.phi
+    sense, phi = plane.sense, plane.phi
     widths, middles = np.diff(angles), (angles[1:] + angles[:-1]) / 2
-    _, d, t = field.at(polar(middles, 0.7 / math.cos(problem.wall_angle))).T
+    _, d, t = field.at(polar(middles, 0.7 / math.cos(plane.wall_angle))).T
     slopes = middles + (np.arctan2(t, d) / 2 + sense * (math.pi / 4 - phi / 2) - middles) % math.pi
-    if problem.delta >= 0:
+    if plane.delta >= 0:
         # Soil that slips on a flatter line would slide the wrong way along the wall: it sticks instead.
         slopes = np.maximum(slopes, -sense * phi)
     to_first = np.clip(slopes - middles, widths / 2 + 0.02, math.pi - widths / 2 - 0.02)
@@ -100,7 +99,7 @@ def trace_slip_lines(field: StressField, angles: np.ndarray) -> SlipLines:
     lag = widths * np.maximum(1 / np.tan(to_second) - 1 / np.tan(to_first), 0.1)
     return SlipLines(
         angles,
-        np.append(0.0, np.cumsum(growth)) - math.log(math.cos(problem.wall_angle)),
+        np.append(0.0, np.cumsum(growth)) - math.log(math.cos(plane.wall_angle)),
         np.interp(angles, middles, slopes),
         np.append(0.0, np.cumsum(lag)),
     )

@@ -7,23 +7,29 @@ from typing import Any
 
 import numpy as np
 
-from earthpress.errors import InputError
 from earthpress.generators import common_inputs as common
 from earthpress.generators.cases import Cases
-from earthpress.generators.fela.analysis import Analysis
-from earthpress.generators.fela.problem import ACTIVE, PASSIVE, WallProblem
+from earthpress.generators.fela.analysis import Analysis, analyse_wall
+from earthpress.generators.fela.scaled import ROUNDING
 from earthpress.generators.solution import Sketch, Solution
 from earthpress.generators.solver import Answer, RowSolver
+from earthpress.generators.wall_description import Layer, Wall
 from earthpress.parameters import Output, Parameter
 
 PHI = replace(common.PHI, low_open=False)
 UNIT_WEIGHT = replace(common.UNIT_WEIGHT, low_open=False)
-COHESION = Parameter("cohesion", "cohesion of the soil; it carries tension", "kPa", default=0.0, low=0)
+COHESION = Parameter("cohesion", "cohesion of the soil", "kPa", 0.0, low=0, symbol="c", label="cohesion")
 SURCHARGE = Parameter(
-    "surcharge", "uniform load on the ground, per plan area; kh and kv act on it", "kPa", default=0.0, low=0
+    "surcharge",
+    "uniform load on the ground, per plan area; kh and kv act on it",
+    "kPa",
+    0.0,
+    low=0,
+    symbol="q",
+    label="surcharge",
 )
 TARGET_GAP = Parameter(
-    "target_gap", "refinement stops once the bounds are this close", "%", default=1.0, low=0.001, high=100
+    "target_gap", "refinement stops once the bounds are this close", "%", 1.0, 0.001, 100, label="target gap"
 )
 MAX_ELEMENTS = Parameter(
     "max_elements",
@@ -32,12 +38,52 @@ MAX_ELEMENTS = Parameter(
     low=200,
     high=20000,
     integer=True,
+    label="most elements",
 )
-GAP = Output("gap", "distance between the bounds over their mean, or over cohesion × height if larger", "%")
-#: Angles that differ by less than this, in degrees, differ by rounding.
-_ROUNDING = 1e-9
-#: A pull on the wall below this share of the cohesion is the cone solver's noise.
-_LEAST_PULL = 1e-3
+GAP = Output(
+    "gap",
+    "distance between the bounds over their mean, or over cohesion × height if larger",
+    "%",
+    label="gap between the bounds",
+)
+
+
+def bracketed(value: Output) -> tuple[Output, Output, Output]:
+    """Return the outputs for a bounded value: the mean of its bounds, then the static and the kinematic."""
+    stem, _, subscript = (value.symbol or "").partition("_")
+    static, kinematic = (
+        replace(
+            value,
+            name=f"{value.name}_{bound}",
+            meaning=f"{value.meaning}; {bound} bound, the {side} side",
+            symbol=f"{stem}_{subscript}{',' * bool(subscript)}{bound[:3]}",
+            label=f"{value.label}, {bound} bound",
+        )
+        for bound, side in (("static", "safe"), ("kinematic", "unsafe"))
+    )
+    return (
+        replace(value, meaning=f"{value.meaning}; mean of the bounds", may_be_undefined=True),
+        static,
+        kinematic,
+    )
+
+
+THRUST, *_THRUST_BOUNDS = bracketed(
+    Output("thrust", "horizontal thrust", "kN/m", symbol="P_h", label="horizontal thrust")
+)
+_MOMENT, *_MOMENT_BOUNDS = bracketed(
+    Output(
+        "moment",
+        "the soil's moment about the top of the wall",
+        "kN·m/m",
+        symbol="M",
+        label="moment about the top",
+    )
+)
+
+
+def _length(name: str, meaning: str, symbol: str, label: str) -> Parameter:
+    return Parameter(name, meaning, "m", low=0, low_open=True, optional=True, symbol=symbol, label=label)
 
 
 class Fela(RowSolver):
@@ -45,7 +91,9 @@ class Fela(RowSolver):
 
     name = "fela"
     summary = "Rigorous static and kinematic bounds on the thrust, by finite element limit analysis"
-    inputs = (
+    problem = "A rigid wall that slides horizontally, and retains dry cohesive soil under plane ground."
+    source = "Finite element limit analysis, after Sloan (1988) and Makrodimopoulos and Martin (2006, 2007)."
+    inputs: tuple[Parameter, ...] = (
         common.STATE,
         PHI,
         common.DELTA,
@@ -54,27 +102,31 @@ class Fela(RowSolver):
         common.HEIGHT,
         UNIT_WEIGHT,
         COHESION,
-        Parameter(
-            "adhesion", "adhesion between soil and wall, at most the cohesion", "kPa", default=0.0, low=0
+        replace(
+            COHESION,
+            name="adhesion",
+            meaning="adhesion between soil and wall, at most the cohesion",
+            symbol="c_w",
+            label="wall adhesion",
         ),
         SURCHARGE,
         common.KH,
         common.KV,
-        Parameter(
+        _length(
             "width",
             "distance to a second, fixed wall; without it the backfill is unbounded",
-            "m",
-            low=0,
-            low_open=True,
-            optional=True,
+            "B",
+            "backfill width",
         ),
         Parameter(
             "theta",
             "two-face (hunchback) wall: the larger of its faces' angles from the vertical",
             "deg",
-            default=0.0,
+            0.0,
             low=0,
             high=45,
+            symbol="θ",
+            label="larger face angle",
         ),
         Parameter(
             "hunch_depth",
@@ -82,18 +134,27 @@ class Fela(RowSolver):
             default=0.5,
             low=0.05,
             high=0.95,
+            symbol="h_1/H",
+            label="hunch depth ratio",
         ),
         TARGET_GAP,
         MAX_ELEMENTS,
+        Parameter(
+            "tension_cutoff",
+            "let cohesive soil crack, and part from the wall where it would pull",
+            default=False,
+            label="tension cracks",
+        ),
+        _length(
+            "rock_depth",
+            "depth of rock below the top of the wall; without it there is none",
+            "z_r",
+            "rock depth",
+        ),
     )
     stand_ins = (common.DELTA_RATIO, common.BETA_RATIO)
     conversions = common.ratio_conversions("delta", "beta")
-    outputs: tuple[Output, ...] = (
-        Output("thrust_static", "horizontal thrust from the static bound: the safe side", "kN/m"),
-        Output("thrust_kinematic", "horizontal thrust from the kinematic bound: the unsafe side", "kN/m"),
-        Output("thrust", "mean of the two bounds on the horizontal thrust", "kN/m"),
-        GAP,
-    )
+    outputs: tuple[Output, ...] = (*_THRUST_BOUNDS, THRUST, GAP)
     affects_only = MappingProxyType({"target_gap": ("gap",), "max_elements": ("gap",)})
     example = MappingProxyType(
         {"state": "passive", "phi": 30.0, "delta": 15.0, "height": 5.0, "cohesion": 5.0, "surcharge": 10.0}
@@ -102,12 +163,8 @@ class Fela(RowSolver):
     _rotates = False
 
     def check(self, cases: Cases) -> None:
-        phi, beta, lean = cases["phi"], cases["beta"], cases["wall_angle"]
-        cases.reject(
-            np.abs(cases["delta"]) > phi + _ROUNDING,
-            "delta = {delta:g} exceeds phi = {phi:g} in size, so the soil would fail before the wall slips; "
-            "keep |delta| <= phi.",
-        )
+        beta, lean = cases["beta"], cases["wall_angle"]
+        reject_rougher_than_soil(cases)
         cases.reject(
             cases["adhesion"] > cases["cohesion"],
             "adhesion = {adhesion:g} exceeds cohesion = {cohesion:g}, so the soil would fail before the wall "
@@ -135,23 +192,16 @@ class Fela(RowSolver):
             "ground; keep 90 + beta - wall_angle between 10 and 170.",
             opening=opening,
         )
-        sense = np.where(cases["state"] == "passive", PASSIVE, ACTIVE)
-        slope = np.abs(beta - np.degrees(np.arctan2(sense * cases["kh"], 1 - cases["kv"])))
         cases.reject(
-            (slope > phi + _ROUNDING) & ~(is_narrow & (cases["cohesion"] > 0)),
-            "With beta = {beta:g}, kh = {kh:g} and kv = {kv:g} the ground slopes at {slope:.4g} deg to its "
-            "load, more than phi = {phi:g}. Unbounded ground then slides at depth, whatever its cohesion; "
-            "reduce the slope or kh.",
-            slope=slope,
+            cases["rock_depth"] < cases["height"],
+            "rock_depth = {rock_depth:g} is above the toe at {height:g}; make the wall end on the rock.",
         )
 
     def solve_case(self, case: dict[str, Any]) -> Answer:
         analysis = analyse(case, self._rotates)
-        static, kinematic = analysis.loads
-        values = (static, kinematic, (static + kinematic) / 2, analysis.bracket.gap)
+        values = (*analysis.loads, analysis.mean, analysis.bracket.gap)
         outputs = {output.name: value for output, value in zip(self.outputs, values, strict=True)}
-        warnings = [*missed_target(analysis, case), *_tension_warning(analysis)]
-        return Answer(outputs, tuple(warnings), analysis)
+        return Answer(outputs, tuple(analysis.warnings()), analysis)
 
     def sketch(self, solution: Solution) -> Sketch:
         from earthpress.generators.fela.outline import sketch_analysis
@@ -164,18 +214,28 @@ class FelaRotation(Fela):
 
     name = "fela-rotation"
     summary = "Rigorous bounds on the moment on a wall that rotates about its top, by limit analysis"
+    problem = "A rigid wall that rotates about its top, and retains dry soil with friction and cohesion."
     outputs = (
-        Output("moment_static", "moment about the top from the static bound: the safe side", "kN·m/m"),
-        Output(
-            "moment_kinematic", "moment about the top from the kinematic bound: the unsafe side", "kN·m/m"
-        ),
-        Output("moment", "mean of the two bounds on the soil's moment about the top of the wall", "kN·m/m"),
+        *_MOMENT_BOUNDS,
+        _MOMENT,
         replace(
             GAP, meaning="distance between the bounds over their mean, or over cohesion × height² if larger"
         ),
     )
     rows_per_task = 1
     _rotates = True
+
+
+#: What a case of ``fela`` holds for each input that is not given.
+DEFAULTS = {each.name: math.nan if each.default is None else each.default for each in Fela.inputs}
+
+
+def reject_rougher_than_soil(cases: Cases) -> None:
+    cases.reject(
+        np.abs(cases["delta"]) > cases["phi"] + ROUNDING,
+        "delta = {delta:g} exceeds phi = {phi:g} in size, so the soil would fail before the wall slips; "
+        "keep |delta| <= phi.",
+    )
 
 
 def reject_unloaded(cases: Cases) -> None:
@@ -187,57 +247,21 @@ def reject_unloaded(cases: Cases) -> None:
 
 
 def analyse(case: dict[str, Any], rotates: bool = False) -> Analysis:
-    """Scale one valid ``fela`` case and bracket it."""
-    from earthpress.generators.fela.refinement import find_bracket  # loads SciPy and Clarabel
+    """Bracket one valid ``fela`` case."""
+    return analyse_wall(wall_of(case, rotates), case["target_gap"], case["max_elements"])
 
+
+def wall_of(case: dict[str, Any], rotates: bool = False) -> Wall:
+    """Return one valid ``fela`` case as the simplest kind of wall."""
     height, depth = case["height"], case["hunch_depth"]
-    stress_scale = case["unit_weight"] * height + case["surcharge"] + case["cohesion"]
-    if not 0 < stress_scale < math.inf:
-        raise InputError(
-            f"unit_weight × height + surcharge + cohesion = {stress_scale:g}; check their units."
-        )
-    jut = math.tan(_radians(case["theta"])) * min(depth, 1 - depth)
-    problem = WallProblem(
-        sense=PASSIVE if case["state"] == "passive" else ACTIVE,
-        phi=_radians(case["phi"]),
-        delta=_radians(case["delta"]),
-        beta=_radians(case["beta"]),
-        wall_angle=_radians(case["wall_angle"]),
-        weight=case["unit_weight"] * height / stress_scale,
-        cohesion=case["cohesion"] / stress_scale,
-        adhesion=case["adhesion"] / stress_scale,
-        surcharge=case["surcharge"] / stress_scale,
-        kh=case["kh"],
-        kv=case["kv"],
-        rotates=rotates,
-        width=None if math.isnan(case["width"]) else case["width"] / height,
-        hunch=(jut, -depth) if jut else None,
+    jut = math.tan(math.radians(case["theta"])) * min(depth, 1 - depth)
+    toe = (height * math.tan(math.radians(case["wall_angle"])), -height)
+    weight = case["unit_weight"]
+    return Wall(
+        case["state"],
+        ((0.0, 0.0), (height * jut, -height * depth), toe) if jut else ((0.0, 0.0), toe),
+        (Layer(weight, weight, **{name: case[name] for name in ("phi", "delta", "cohesion", "adhesion")}),),
+        movement="rotate-top" if rotates else "slide",
+        **{name: case[name] for name in ("beta", "surcharge", "kh", "kv", "tension_cutoff")},
+        **{name: case[name] for name in ("width", "rock_depth") if not math.isnan(case[name])},
     )
-    return Analysis(
-        find_bracket(problem, case["target_gap"], int(case["max_elements"])), height, stress_scale
-    )
-
-
-def missed_target(analysis: Analysis, case: dict[str, Any], of: str = "") -> list[str]:
-    """Return the warning for a bracket that is wider than was asked for, if it is."""
-    if analysis.bracket.gap <= case["target_gap"]:
-        return []
-    return [
-        f"The gap{of} is {analysis.bracket.gap:.3g} %, above target_gap = {case['target_gap']:g} %. "
-        f"Both bounds hold; raise max_elements (now {case['max_elements']:g}) to narrow it."
-    ]
-
-
-def _radians(degrees: float) -> float:
-    return math.radians(degrees) if abs(degrees) > _ROUNDING else 0.0
-
-
-def _tension_warning(analysis: Analysis) -> list[str]:
-    problem = analysis.bracket.stresses.problem
-    if problem.sense == PASSIVE or problem.cohesion == 0 or (problem.delta != 0 and problem.adhesion == 0):
-        return []
-    from earthpress.generators.fela.outline import wall_pressure
-
-    if wall_pressure(analysis.bracket.stresses)[1].min() > -_LEAST_PULL * problem.cohesion:
-        return []
-    return ["The soil pulls on part of the wall, which lowers the thrust; a tension crack would raise it."]

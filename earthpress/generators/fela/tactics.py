@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from earthpress.generators.fela.bounds import kinematic_bound, static_bound
-from earthpress.generators.fela.fields import Mechanism, StressField, local_gaps
-from earthpress.generators.fela.kinematic import kinematic_program
+from earthpress.generators.fela.cone import Optimum
+from earthpress.generators.fela.domain import fan_centres
+from earthpress.generators.fela.indicators import kinematic_errors, static_errors
+from earthpress.generators.fela.kinematic import KinematicProgram
+from earthpress.generators.fela.mechanism import Mechanism
 from earthpress.generators.fela.mesh import Mesh
 from earthpress.generators.fela.moving import move_nodes
 from earthpress.generators.fela.problem import WallProblem
-from earthpress.generators.fela.splitting import split_elements
-from earthpress.generators.fela.static import static_program
+from earthpress.generators.fela.splitting import split_elements, trisect
+from earthpress.generators.fela.static import StaticProgram
+from earthpress.generators.fela.stresses import StressField
 
 Field = StressField | Mechanism
 
@@ -21,6 +25,14 @@ Field = StressField | Mechanism
 _SPLIT_SHARE = 0.2
 #: Moving nodes has stalled once two steps together close less than this share of the gap.
 _STALL = 0.15
+#: Elements beyond this x, in wall heights, are the long ones that most often leave a program infeasible.
+_FAR = 2.0
+#: A prop's price over the wall's thrust. It must exceed the ground's heave for each unit that the wall moves.
+_PROP_PRICE = 20.0
+#: With props below this share of the loads, the mesh is tried without them.
+_SLIGHT_PROP = 1e-3
+#: Propping is given up after solving this many times ``max_elements``; and this often a collapse is sought.
+_PROPPING_WORK, _STEPS_BETWEEN_COLLAPSES = 6, 6
 
 
 @dataclass
@@ -37,24 +49,88 @@ class Search:
     def width(self) -> float:
         return self.kinematic.power - self.static.power if self.static and self.kinematic else math.inf
 
-    def try_static(self, mesh: Mesh) -> StressField | None:
+    def try_static(self, mesh: Mesh, guess: Optimum | None = None) -> StressField | None:
         """Solve for a stress field on ``mesh``, and keep it if it is the best."""
         self.work += len(mesh.triangles)
-        field = static_bound(self.problem, mesh)
+        field = static_bound(self.problem, mesh, guess)
         if field and (not self.static or field.power > self.static.power):
             self.static = field
         return field
 
-    def try_kinematic(self, mesh: Mesh) -> Mechanism | None:
+    def try_kinematic(self, mesh: Mesh, guess: Optimum | None = None) -> Mechanism | None:
         """Solve for a mechanism on ``mesh``, and keep it if it is the best."""
         self.work += len(mesh.triangles)
-        field = kinematic_bound(self.problem, mesh)
+        field = kinematic_bound(self.problem, mesh, guess)
         if field and (not self.kinematic or field.power < self.kinematic.power):
             self.kinematic = field
         return field
 
     def fits(self, mesh: Mesh) -> bool:
         return len(mesh.triangles) <= self.max_elements
+
+
+@dataclass
+class Tactic:
+    steps: Iterator[Field]
+    last: Field | None
+    promise: float = math.inf  #: recent gain per unit of work
+    work: int = 0
+
+
+def adapting_stresses(search: Search, mesh: Mesh) -> Tactic:
+    """Return the tactic that adapts a mesh for the static bound."""
+
+    def steps() -> Iterator[Field]:
+        far = np.flatnonzero(mesh.finite & (mesh.nodes[mesh.triangles, 0].max(axis=1) > _FAR))
+        finer = trisect(mesh, far)
+        field = search.try_static(mesh) or (search.try_static(finer) if len(far) else None)
+        if field := field or _by_propping(search, finer):
+            yield field
+            yield from adapt(search, field)
+
+    return Tactic(steps(), None)
+
+
+def adapting_mechanism(search: Search, mesh: Mesh, solved: Mechanism | None = None) -> Tactic:
+    """Return the tactic that adapts a mesh for the kinematic bound."""
+
+    def steps() -> Iterator[Field]:
+        field, finer = solved or search.try_kinematic(mesh), mesh
+        while field is None:  # too coarse to hold any mechanism
+            finer = split_elements(finer, np.flatnonzero(finer.finite), fan_centres(search.problem))
+            if not search.fits(finer):
+                return
+            field = search.try_kinematic(finer)
+        if field is not solved:
+            yield field
+        yield from adapt(search, field)
+
+    return Tactic(steps(), solved)
+
+
+def _by_propping(search: Search, mesh: Mesh) -> StressField | None:
+    """Find a stress field where a coarse mesh has none: prop up the ground, and adapt until it stands.
+
+    This is the elastic, or big-M, method of finding a feasible point.
+    """
+    problem = search.problem
+    thrust = abs(search.kinematic.power) / problem.stress if search.kinematic else 1.0
+    propped = Search(replace(problem, prop_price=_PROP_PRICE * max(thrust, 0.3)), search.max_elements)
+    while (
+        first := propped.try_static(mesh)
+    ) is None:  # too coarse towards infinity, where there are no props
+        mesh = split_elements(mesh, np.flatnonzero(~mesh.finite), fan_centres(problem))
+        if not search.fits(mesh) or propped.work > search.max_elements:
+            return None
+    for step, _ in enumerate(adapt(propped, first)):
+        best = propped.static or first
+        if best.prop_force < _SLIGHT_PROP * problem.stress and (found := search.try_static(best.mesh)):
+            return found
+        if step % _STEPS_BETWEEN_COLLAPSES == 0:
+            search.try_kinematic(best.mesh)  # ends the search if the ground does fail where it is propped
+        if propped.work > _PROPPING_WORK * search.max_elements:
+            break
+    return None
 
 
 def remesh(
@@ -79,8 +155,8 @@ def adapt(search: Search, field: Field) -> Iterator[Field]:
         gains = [math.inf, math.inf]
         while sum(gains[-2:]) > _STALL * min(abs(search.width), search.problem.gap_scale(field.power)):
             search.work += len(field.mesh.triangles)
-            mesh = _moved(field, caution)
-            trial = attempt(mesh) if mesh else None
+            step = _moved(field, caution)
+            trial = attempt(*step) if step else None
             gains.append(max(gain(field, trial), 0.0) if trial else 0.0)
             if trial and gains[-1] > 0:
                 field, caution = trial, max(0.6 * caution, 0.05)
@@ -100,24 +176,20 @@ def gain(before: Field, after: Field) -> float:
     return after.power - before.power if isinstance(after, StressField) else before.power - after.power
 
 
-def _moved(field: Field, caution: float) -> Mesh | None:
+def _moved(field: Field, caution: float) -> tuple[Mesh, Optimum] | None:
     """Take one step. The weights are empirical, and the results change little with them."""
     problem, mesh = field.problem, field.mesh
-    scale = caution * problem.gap_scale(field.power)
+    scale = caution * max(problem.gap_scale(field.power), problem.mean("cohesion"))
     if isinstance(field, StressField):
-        program = static_program(problem, mesh)
-        return move_nodes(program, mesh, field.corners.ravel(), stiffness=0.25 * scale, damping=0.04 * scale)
-    program = kinematic_program(problem, mesh)
-    return move_nodes(program, mesh, field.unknowns, stiffness=0.15 * scale, damping=1.5 * scale)
+        return move_nodes(
+            StaticProgram(problem, mesh), field.zones, field.optimum, 0.25 * scale, 0.04 * scale
+        )
+    return move_nodes(KinematicProgram(problem, mesh), field.zones, field.optimum, 0.15 * scale, 1.5 * scale)
 
 
 def _split(search: Search, field: Field) -> Mesh:
-    mesh = field.mesh
-    if isinstance(field, StressField):
-        shares = field.dual_dissipation
-    elif search.static:
-        shares = local_gaps(search.static.sampled_on(mesh), field)
-    else:
-        shares = mesh.determinants * mesh.finite
-    chosen = np.argsort(-shares, kind="stable")[: math.ceil(_SPLIT_SHARE * len(shares))]
-    return split_elements(mesh, chosen, field.problem.face)
+    errors = (
+        static_errors(field) if isinstance(field, StressField) else kinematic_errors(field, search.static)
+    )
+    chosen = np.argsort(-errors, kind="stable")[: math.ceil(_SPLIT_SHARE * len(errors))]
+    return split_elements(field.mesh, chosen, fan_centres(field.problem))

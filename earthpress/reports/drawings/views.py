@@ -15,7 +15,7 @@ _COMMON_VIEWS = {"wall": ("wall", "plot_wall")}
 _LIMIT_VIEWS = {name: ("limit_analysis", f"plot_{name}") for name in ("mesh", "mechanism", "stresses")}
 _EXTRA_VIEWS = {
     "stress-field": {"field": ("stress_field", "plot_field")},
-    **dict.fromkeys(("fela", "fela-rotation", "factors"), _LIMIT_VIEWS),
+    **dict.fromkeys(("fela", "fela-rotation", "fela-coefficient", "factors"), _LIMIT_VIEWS),
 }
 
 

@@ -75,12 +75,12 @@ def sketch_figure(
     matplotlib.figure.Figure
     """
     width, notes = width or _width_for(sketch), notes or []
-    room, (wide, tall) = width - _LEFT - _RIGHT, np.diff(_extent(sketch), axis=0)[0]
+    room, (wide, tall) = width - _LEFT - _RIGHT, np.diff(section_extent(sketch), axis=0)[0]
     beside = float(np.clip(room - _TALLEST * wide / tall, *(width * _PRESSURE_SHARES))) * bool(
         len(sketch.depth)
     )
     across = room - beside
-    (left, bottom), (right, top) = _extent(sketch, across * tall / _TALLEST)
+    (left, bottom), (right, top) = section_extent(sketch, across * tall / _TALLEST)
     scale = min(across / (right - left), _TALLEST / (top - bottom))
     tall, spare = scale * (top - bottom), across / scale - (right - left)
     above, below = _LINE * len(title.splitlines()) + 0.1, _BELOW + 1.5 * _LINE + 0.8 * _LINE * len(notes)
@@ -133,13 +133,13 @@ def _write_around(figure: Figure, title: str, notes: list[str]) -> None:
 
 
 def _width_for(sketch: Sketch) -> float:
-    wide, tall = np.diff(_extent(sketch), axis=0)[0]
+    wide, tall = np.diff(section_extent(sketch), axis=0)[0]
     wall = sketch.section
     is_busy = wall is not None and len(wall.layers) + len(wall.loads) > 1 and len(sketch.depth) > 0
     return PAGE_WIDTH if wide > _WIDEST_IN_COLUMN * tall or is_busy else COLUMN_WIDTH
 
 
-def _extent(sketch: Sketch, least_width: float = 0.0) -> np.ndarray:
+def section_extent(sketch: Sketch, least_width: float = 0.0) -> np.ndarray:
     """Return the lower left and upper right corners of what must be seen."""
     height, wall = np.ptp(sketch.wall[:, 1]), sketch.section
     lines = [sketch.wall, *sketch.failure_surfaces, *([] if sketch.far_wall is None else [sketch.far_wall])]

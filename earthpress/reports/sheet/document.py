@@ -1,6 +1,7 @@
 """The calculation sheet as one HTML page, which prints on a page or two."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import jinja2
@@ -11,6 +12,7 @@ from earthpress.generators import Solution, Solver
 from earthpress.generators.registry import solver_of
 from earthpress.generators.wall_description import SI
 from earthpress.generators.wall_file.solved import SolvedWall
+from earthpress.reports.drawings.limit_mechanism import draw_mechanism
 from earthpress.reports.drawings.wall import marked_friction, sketch_figure
 from earthpress.reports.embedding import check_report_path, figure_address
 from earthpress.reports.sheet import assumptions
@@ -65,7 +67,10 @@ def sheet_html(solution: Solution) -> str:
             stability_step(stability, SI if sketch.section is None else sketch.section.units)
         )
         working.assumptions += assumptions.STABILITY
-    figure = sketch_figure(sketch, PAGE_WIDTH, wall_friction=marked_friction(solution))
+    overlay = None
+    if (analysis := getattr(solution.details, "analysis", None)) is not None:
+        overlay, sketch = partial(draw_mechanism, analysis=analysis), replace(sketch, failure_surfaces=())
+    figure = sketch_figure(sketch, PAGE_WIDTH, wall_friction=marked_friction(solution), overlay=overlay)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("earthpress.reports", "sheet"),
         autoescape=True,

@@ -4,7 +4,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from earthpress.generators.fela.conic.matrix import ConeMatrix, NoOptimumError
+from earthpress.generators.fela.conic.matrix import ConeMatrix, NoOptimumError, UnboundedError
 
 
 def solve(program: ConeMatrix, regularisation: float) -> tuple[np.ndarray, np.ndarray] | None:
@@ -32,7 +32,9 @@ def solve(program: ConeMatrix, regularisation: float) -> tuple[np.ndarray, np.nd
         cones,
         settings,
     ).solve()
-    if result.status in (clarabel.SolverStatus.PrimalInfeasible, clarabel.SolverStatus.DualInfeasible):
+    if result.status == clarabel.SolverStatus.DualInfeasible:
+        raise UnboundedError
+    if result.status == clarabel.SolverStatus.PrimalInfeasible:
         raise NoOptimumError
     if result.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
         return None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from earthpress.generators.fela.conic import scaling
-from earthpress.generators.fela.conic.matrix import ConeMatrix, NoOptimumError
+from earthpress.generators.fela.conic.matrix import ConeMatrix, NoOptimumError, UnboundedError
 from earthpress.generators.fela.conic.newton import NewtonSystem
 
 _MAX_ITERATIONS = 60
@@ -19,10 +19,14 @@ _MAX_ITERATIONS = 60
 _STEP_SHARE = 0.99
 #: The sum of the starting multipliers. Costs are of order one, and this took fewest iterations.
 _STARTING_MULTIPLIERS = 10.0
+#: The shares of the usual starting point that are added to a guess, to keep it inside the cones.
+_COLD_SLACKS, _COLD_MULTIPLIERS = 0.01, 0.05
 #: The gap is relative to the cost, or to this if the cost is smaller.
 _LEAST_COST = 0.05
 #: Unknowns or multipliers that grow this large along a ray show that there is no optimum.
 _DIVERGED = 1e6
+#: So does a dual cost that exceeds the primal one, which it should stay below, by this factor.
+_RUNAWAY = 1e3
 
 
 class _Step(NamedTuple):
@@ -50,8 +54,7 @@ def solve(program: ConeMatrix, gap: float, residual: float) -> tuple[np.ndarray,
             is_optimal = max(product, np.abs(iterate.dual).max()) < gap * size
             if is_optimal and iterate.infeasibility < residual * max(size, 1.0):
                 return iterate.x, np.concatenate([iterate.y, iterate.z])
-            if iterate.has_diverged():
-                raise NoOptimumError
+            iterate.check_divergence()
             iterate.advance()
     return None
 
@@ -68,6 +71,18 @@ class _Iterate:
         self.s = np.concatenate([np.ones(self.split), np.tile([1.0, 0.0, 0.0], cones)])
         self.z = _STARTING_MULTIPLIERS / self.degree * self.s
         self.inverse = np.empty((len(self.s), 3))
+        if program.guess is not None:
+            self._start_near(*program.guess)
+
+    def _start_near(self, x: np.ndarray, multipliers: np.ndarray) -> None:
+        """Start between a guess and the usual point (Skajaa, Andersen and Ye, 2013)."""
+        first, end = self.program.zeros_end, self.program.cones_end
+        s = self.system.times(x, first, end) + self.program.offsets[first:end]
+        cones = s[self.split :].reshape(-1, 3)
+        cones[:, 0] = np.maximum(cones[:, 0], np.hypot(cones[:, 1], cones[:, 2]))
+        s[: self.split] = s[: self.split].clip(0)
+        self.x, self.y = x.copy(), multipliers[:first].copy()
+        self.s, self.z = s + _COLD_SLACKS * self.s, multipliers[first:] + _COLD_MULTIPLIERS * self.z
 
     def measure(self) -> None:
         """Find the cost and the residuals."""
@@ -79,9 +94,12 @@ class _Iterate:
         self.cost = program.cost @ self.x + squared @ squared / 2
         self.infeasibility = max(np.abs(self.primal).max(), np.abs(self.zeros).max(initial=0.0))
 
-    def has_diverged(self) -> bool:
+    def check_divergence(self) -> None:
         offsets, zeros = self.program.offsets[: self.program.cones_end], len(self.y)
-        return max(-self.cost, -offsets[:zeros] @ self.y - offsets[zeros:] @ self.z) > _DIVERGED
+        if -offsets[:zeros] @ self.y - offsets[zeros:] @ self.z > _RUNAWAY * max(abs(self.cost), 1.0):
+            raise NoOptimumError
+        if -self.cost > _DIVERGED:
+            raise UnboundedError
 
     def advance(self) -> None:
         """Predict with a step straight for the optimum, and take one that corrects it."""

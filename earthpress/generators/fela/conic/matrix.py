@@ -10,6 +10,10 @@ class NoOptimumError(Exception):
     """The program is infeasible or unbounded, so another solver would do no better."""
 
 
+class UnboundedError(NoOptimumError):
+    """The cost falls without limit."""
+
+
 @dataclass(frozen=True, eq=False)
 class ConeMatrix:
     """Minimise ``cost @ x`` plus half the sum of squares of the last rows of ``rows @ x + offsets``.
@@ -26,3 +30,5 @@ class ConeMatrix:
     zeros_end: int
     positives_end: int
     cones_end: int
+    #: Unknowns and multipliers near the optimum, such as those on a slightly different mesh.
+    guess: tuple[np.ndarray, np.ndarray] | None = None
