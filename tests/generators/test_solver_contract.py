@@ -101,7 +101,7 @@ def test_an_input_changes_only_the_outputs_that_it_is_declared_to_affect(name, c
         assert set() < moved <= set(solver.affects_only[changed])
 
 
-@pytest.mark.parametrize("name", solver_names()[:5])
+@pytest.mark.parametrize("name", solver_names())
 def test_each_built_in_solver_declares_its_problem_and_plain_names(name):
     solver = get_solver(name).configured({"height": 1})
     columns = [*solver.parameters.values(), *solver.outputs]

@@ -15,7 +15,7 @@ from wall_files import EXAMPLES, SAND, solved, toml, wall_file, wall_text
 
 import earthpress
 from earthpress.errors import EarthpressWarning, InputError
-from earthpress.generators import WallFile
+from earthpress.generators import WallFile, get_solver
 from earthpress.generators.wall_file import keys, outputs
 from earthpress.generators.wall_file.starter import STARTER
 from earthpress.studies.study import parse_study
@@ -193,3 +193,26 @@ def test_the_tutorial_shows_the_shipped_examples_and_the_manual_lists_every_key_
     for name in ("basement.toml", "basement-study.toml"):
         assert (EXAMPLES / name).read_text("utf-8") in tutorial
     assert not [name for name in (*(key for _, key in _PLACES), *outputs.NAMES) if f"`{name}`" not in manual]
+
+
+def test_the_method_is_an_input_and_a_table_may_mix_the_two():
+    solver = wall_file(SAND | {"unit_weight": 120}, units="US", height=16, ground={"water_depth": 6})
+    bounds, by_hand = solver.solve(method="limit-analysis", target_gap=20), solver.solve()
+    assert bounds.thrust_kinematic <= by_hand.thrust * (
+        1 + 1e-6
+    ) and by_hand.thrust <= bounds.thrust_static * (1 + 1e-6)
+    assert bounds.thrust_water == pytest.approx(by_hand.thrust_water)
+    assert "moment" not in bounds and "gap" not in by_hand
+    both = solver.solve_columns({"method": ["diagram", "limit-analysis"], "target_gap": 20})
+    assert both["thrust"].tolist() == [by_hand.thrust, bounds.thrust] and list(both["status"]) == ["ok", "ok"]
+    assert "does not give thrust_static" in both["message"][0]
+    with pytest.raises(InputError, match="Soil at rest"):
+        solver.solve(state="rest", method="limit-analysis")
+
+
+def test_the_cantilever_example_needs_limit_analysis_and_stands():
+    solver = get_solver(EXAMPLES / "cantilever.toml")
+    result = solver.solve(target_gap=20)
+    assert 1.5 < result.fos_sliding < result.fos_overturning and "estimates" in result.warnings[-1]
+    with pytest.raises(InputError, match="broken ground surface"):
+        solver.solve(method="diagram")

@@ -102,3 +102,12 @@ def test_the_command_writes_a_page_and_refuses_any_other_name(cli, tmp_path):
     assert "75\N{NO-BREAK SPACE}kN/m" in (tmp_path / "sheet.html").read_text("utf-8")
     refused = cli(*case, tmp_path / "wall.toml")
     assert (refused.code, refused.out) == (2, "") and ".html" in refused.err
+
+
+@pytest.mark.parametrize("movement", ["rotate-top", "rotate-toe"])
+def test_the_diagrams_moment_stands_beside_the_bounds(movement):
+    """Soil without strength is a fluid, so both methods give the same moment on a leaning face."""
+    wall = {"height": 5, "angle": 15, "movement": movement}
+    page = sheet_html(solved(SAND | {"phi": 0}, wall=wall, method="limit-analysis", target_gap=20))
+    fluid = 18 * 5**3 / np.cos(np.radians(15)) ** 2 / (3 if movement == "rotate-top" else 6)
+    assert table_under(page, "Bounds")["Moment"].tolist() == pytest.approx([fluid] * 3, rel=1e-3)

@@ -18,14 +18,14 @@ def _bounds(name: str, what: str, unit: str, symbol: str, label: str) -> tuple[O
             f"{name}_static",
             "its bound from a stress field: the safe side",
             unit,
-            f"{symbol}_s",
+            f"{symbol}_sta",
             f"static bound on the {name}",
         ),
         _output(
             f"{name}_kinematic",
             "its bound from a mechanism",
             unit,
-            f"{symbol}_k",
+            f"{symbol}_kin",
             f"kinematic bound on the {name}",
         ),
     )

@@ -245,8 +245,9 @@ def _parameters(table: Mapping[str, Any]) -> tuple[list[Parameter], dict[str, En
 
 def _described(parameter: Parameter, content: WallText) -> Parameter:
     """Fill in what the file does not declare of a parameter from the keys that it stands for."""
-    uses = [entry for entry in content.entries if entry.formula == expressions.Name(parameter.name)]
-    named = [entry for entry in uses if entry.key.name != keys.COORDINATE.name]
+    alone = expressions.Name(parameter.name)
+    uses = [entry for entry in content.entries if entry.formula in (alone, expressions.Call("neg", (alone,)))]
+    named = [entry for entry in uses if entry.key.name != keys.COORDINATE.name and entry.formula == alone]
     unit = symbol = label = ""
     if len({entry.key.unit for entry in uses}) == 1:
         unit = uses[0].key.unit

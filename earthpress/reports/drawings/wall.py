@@ -83,7 +83,10 @@ def sketch_figure(
     (left, bottom), (right, top) = section_extent(sketch, across * tall / _TALLEST)
     scale = min(across / (right - left), _TALLEST / (top - bottom))
     tall, spare = scale * (top - bottom), across / scale - (right - left)
-    above, below = _LINE * len(title.splitlines()) + 0.1, _BELOW + 1.5 * _LINE + 0.8 * _LINE * len(notes)
+    characters = int(_CHARACTERS_PER_INCH * 1.15 * beside)
+    quantity = pressure_label(*split_unit(sketch.pressure_label), characters) if beside else ""
+    above = _LINE * len(title.splitlines()) + 0.1
+    below = _BELOW + _LINE * (0.7 + 0.8 * (quantity.count("\n") + len(notes)))
     # The panels are placed by hand, so that the section is exactly to scale and level with the pressure.
     figure = Figure(figsize=(width, above + tall + below))
 
@@ -112,9 +115,7 @@ def sketch_figure(
     if beside:
         pressure = panel(_LEFT + across + _GAP, beside - _GAP, section)
         draw_pressure(pressure, sketch)
-        pressure.set_xlabel(
-            pressure_label(*split_unit(sketch.pressure_label), int(_CHARACTERS_PER_INCH * 1.15 * beside))
-        )
+        pressure.set_xlabel(quantity)
     _write_around(figure, title, notes)
     return figure
 
