@@ -16,8 +16,8 @@ from earthpress.generators.wall_file.solver import WallFile
 #: Stands for the end of a range that has none.
 FAR = 1e12
 QUICK_BOUNDS = {"target_gap": 100, "max_elements": 200}
-#: Cases for each solver. Limit analysis takes a thousand times as long as the others.
-COUNTS = {"fela": 6, "fela-rotation": 3, "factors": 2, "hunchback": 150}
+#: Cases for each solver. Limit analysis takes far longer than the others.
+COUNTS = {"fela": 40, "fela-rotation": 24, "fela-coefficient": 24, "factors": 4, "hunchback": 150}
 ORDINARY_WALL = {
     "wall": {"height": 6, "angle": 0, "unit_weight": 24, "base_friction": 25, "base_adhesion": 0},
     "ground": {
@@ -115,6 +115,6 @@ def test_a_built_in_solver_answers_or_says_why_not(name):
     check(*built_in_cases(name, COUNTS.get(name, 250)))
 
 
-@pytest.mark.parametrize(("method", "count"), [("diagram", 80), ("limit-analysis", 3)])
+@pytest.mark.parametrize(("method", "count"), [("diagram", 80), ("limit-analysis", 12)])
 def test_a_wall_file_answers_or_says_why_not(method, count):
     check(*wall_file_cases(method, count))
