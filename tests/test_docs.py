@@ -50,3 +50,12 @@ def test_links_lead_to_files_and_headings(page):
 def test_the_readme_links_to_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert not [page_name(page) for page in PAGES[1:] if f"({page_name(page)}" not in readme]
+
+
+def test_the_architecture_page_names_files_that_exist():
+    named = set(re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / "architecture.md").read_text("utf-8")))
+    present = [
+        path.as_posix() for folder in ("earthpress", "tests") for path in (ROOT / folder).rglob("*.py")
+    ]
+    assert len(named) > 20
+    assert not [name for name in named if not any(path.endswith(f"/{name}") for path in present)]
