@@ -34,6 +34,7 @@ def grid_inputs(columns: Sequence[Input], inputs: np.ndarray) -> tuple[int, ...]
     for index, column in enumerate(columns):
         counts = np.unique(inputs[:, index], return_counts=True)[1]
         is_even = np.median(counts) >= max(FEWEST_REPEATS, counts.max() / MOST_UNEVEN)
+        is_even |= counts.min() == counts.max() > 1
         if FEWEST_LEVELS <= len(counts) <= MOST_LEVELS and is_even and not column.choices:
             found.append(index)
     return tuple(found)

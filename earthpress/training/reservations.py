@@ -20,6 +20,11 @@ def on_validation(prepared: SplitData, quotes_folds: bool) -> list[str]:
         for column in data.inputs
         if len(column.levels) > 1 and column.levels != (0, 1) and not data.ranges_declared
     ]
+    for column, codes in zip(data.inputs, prepared.train.inputs.T, strict=True):
+        if unseen := [word for code, word in enumerate(column.choices) if code not in codes]:
+            notes.append(
+                f"No training row has {column.name} = {' or '.join(unseen)}, so its effect is not known."
+            )
     if quotes_folds and prepared.grid:
         names = ", ".join(data.inputs[index].name for index in prepared.grid)
         notes.append(

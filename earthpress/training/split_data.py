@@ -127,7 +127,7 @@ def prepare(
     """Split the rows, unless ``is_test`` does, and check the settings against them."""
     _check_enough_rows(data)
     if is_test is None:
-        is_test = splits.held_out(data.x, settings.test_fraction, settings.seed, data.groups)
+        is_test = _test_rows(data, settings)
     rows = Rows(data.x, data.y, is_test.astype(np.int32), data.groups, data.group_names)
     train, test = rows.of("train"), rows.of("test")
     if len(splits.folds(train.inputs, 3, 0, train.groups)) < 2:
@@ -135,7 +135,7 @@ def prepare(
         raise InputError(f"Nearly all rows {alike}, so they cannot be split. Add different cases.")
     # A study is verified between its levels by its solver, and a new source brings new levels with it.
     by_level = check is None and not data.ranges_declared and data.groups is None
-    grid = grids.grid_inputs(data.inputs, train.inputs) if by_level else ()
+    grid = grids.grid_inputs(data.inputs, data.x) if by_level else ()
     if check is not None:
         check = check.take(~splits.repeats(check.inputs, data.x))
     elif len(train) > LARGE_TABLE and not grid and not has_few_groups(train):
@@ -151,6 +151,17 @@ def prepare(
         names = ", ".join(target.name for target in data.targets)
         raise InputError(f"Logarithms need a target above zero throughout, and {names} is not; learn it raw.")
     return prepared
+
+
+def _test_rows(data: TrainingData, settings: TrainingSettings) -> np.ndarray:
+    """Draw the test rows, but leave every word of a category among the training rows if that can be done."""
+    is_test = splits.held_out(data.x, settings.test_fraction, settings.seed, data.groups)
+    labels = splits.labels_of(data.x, data.groups)
+    for codes in (values for column, values in zip(data.inputs, data.x.T, strict=True) if column.choices):
+        for code in np.setdiff1d(codes, codes[~is_test]):
+            remaining = is_test & (labels != labels[np.argmax(codes == code)])
+            is_test = remaining if remaining.any() else is_test
+    return is_test
 
 
 def has_few_groups(rows: Rows) -> bool:

@@ -94,3 +94,10 @@ def test_a_category_has_no_order(kind):
     predicted = model.predict(new)
     assert (predicted.y - new.y).abs().mean() < 0.1
     assert predicted.in_range.mean() > 0.9
+
+
+def test_a_rare_word_is_never_left_to_the_test_rows_alone():
+    frame = table(60).assign(base=[*"abcdefghijkl", *["usual"] * 48])
+    model = earthpress.train(frame, "y", ["a", "base"], models="linear").best
+    assert len(set(model.rows.of("train").inputs[:, 1])) == 13
+    assert model.record.row_counts["test"] > 0
