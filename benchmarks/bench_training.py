@@ -77,6 +77,8 @@ def refined_studies() -> Iterator[Figure]:
 
 
 def default_time() -> Iterator[Figure]:
+    seconds = best_time(lambda: earthpress.train(friedman(60, seed=1, noise=1.0), "y", jobs=1), repeats=2)
+    yield Figure("60 rows x 8 inputs, automatic, one core", seconds, "s", at_most=5)
     started = time.perf_counter()
     earthpress.train(borehole(1000, seed=3), "y")
     yield Figure(

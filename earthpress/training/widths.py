@@ -18,8 +18,8 @@ from earthpress.models.width import WidthFunction
 from earthpress.training import splits
 from earthpress.training.intervals import half_widths
 
-#: With fewer errors than this, the noise of a fitted width costs more coverage than its shape gains.
-FEWEST_ROWS = 120
+#: With fewer errors or sources, the noise of a fitted width costs more coverage than its shape gains.
+FEWEST_ROWS, FEWEST_SOURCES = 120, 20
 #: The width follows at most this many variables, which keeps the fit steady and the exports short.
 MOST_VARIABLES = 10
 #: A varying width must predict the errors' sizes better than one width does, by this many standard errors.
@@ -67,7 +67,8 @@ def fit_width(
     """
     sizes = np.abs(residuals)
     folds = splits.folds_of(labels, _FOLDS, 0)
-    if len(sizes) < FEWEST_ROWS or len(folds) < _FOLDS or np.median(sizes) == 0:
+    are_few = len(sizes) < FEWEST_ROWS or labels.max() + 1 < FEWEST_SOURCES or len(folds) < _FOLDS
+    if are_few or np.median(sizes) == 0:
         return None
     # The floor keeps the logarithm finite where there is no error; the cap tames a wild row.
     typical = np.clip(sizes, np.median(sizes) / 100, np.quantile(sizes, 1 - _CLIPPED))
