@@ -104,6 +104,8 @@ def _setting_field(option: Option, value: Any, key: str) -> Any:
         index = list(_AUTOMATIC.values()).index(value)
         return _AUTOMATIC[st.selectbox(option.label, _AUTOMATIC, index, **shared)]
     if option.kind is str:
+        if isinstance(value, dict):
+            value = "; ".join(f"{name} = {text}" for name, text in value.items())
         return (
             st.text_input(option.label, value or "", placeholder=option.example.strip('"'), **shared) or None
         )
@@ -132,6 +134,8 @@ def _study_form(file: StudyFile) -> None:
             changes["error_scale"] = {name: scale for name, scale in scales.items() if name in targets}
     if inputs != study.input_names:
         content["inputs"] = inputs
+    if "baseline" in changes:  # the file may have it at the top, and it is written under [training]
+        content.pop("baseline", None)
     if changes:
         training = content.get("training", {}) | changes
         content["training"] = {name: value for name, value in training.items() if value is not None}
