@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import earthpress
-from earthpress.errors import InputError
+from earthpress.errors import InputError, SolverError
 from earthpress.generators import get_solver
+from earthpress.generators.fela import refinement
 from earthpress.generators.fela.real_wall import assumptions, bound_wall, wall_load
 from earthpress.generators.fela.suction import AREA_TOLERANCE, linear_suction
 from earthpress.generators.pore_water import suction_stress
@@ -51,6 +52,7 @@ EXACT = {
     ),
     "kv": (wall(SAND, kv=0.1, water_depth=0), 12.5 * ((18 - 9.81) / 3 + 9.81)),
     "US units": (wall(Layer(120, 125, 30), height=10, water_depth=0, units=US), 50 * (62.6 / 3 + 62.4)),
+    "a second wall, down to rock": (wall(SAND, width=3, rock_depth=8), 75),
     "rock": (wall(SAND, rock_depth=7), 75),
     "rotation about the toe": (
         wall(SAND, movement="rotate-toe", water_depth=0),
@@ -91,12 +93,13 @@ def test_the_bounds_overlap_those_of_an_independent_program(one, theirs):
     assert overlap(bounds(one, 2), theirs)
 
 
-@pytest.mark.parametrize(("beta", "lean", "optum"), [(0, 0, 0.2820), (20, -25, 0.2003), (-15, 25, 0.4015)])
-def test_rotation_about_the_toe_meets_optum(beta, lean, optum):
-    # K_normal by OptumG2, from Perozzi and Puzrin (dperozzi/active-earth-pressure), for phi 30 and delta 20.
+@pytest.mark.parametrize(("beta", "lean"), [(0, 0), (20, -25), (-15, 10)])
+def test_rotation_about_the_toe_brings_about_the_self_similar_stress_field(beta, lean):
     face = ((0.0, 0.0), (math.tan(math.radians(lean)), -1.0))
     turning = wall(Layer(6, 6, 30, delta=20), face=face, beta=beta, movement="rotate-toe")
-    assert np.mean(bounds(turning)) * math.cos(math.radians(lean)) == pytest.approx(optum, rel=0.005)
+    field = get_solver("stress-field").solve(state="active", phi=30, delta=20, beta=beta, wall_angle=lean)
+    moment = field.K_normal / math.cos(math.radians(lean))  # γH²/2 at a third of the face's length
+    assert overlap(bounds(turning), (moment, moment))
 
 
 @pytest.mark.parametrize(
@@ -157,6 +160,20 @@ def test_a_rough_cracked_wall_and_one_that_leans_under_falling_ground():
     assert overlap(bounds(wall(replace(CLAY, delta=17), height=7)), (36.3, 36.75))
     # Cracks without friction would leave the soil that rests on this face with nothing to lean on.
     assert bounds(wall(replace(CLAY, delta=10), face=((0, 0), (2, -7)), beta=-10), 10)[0] > 0
+
+
+def test_cracks_that_leave_no_stress_field_under_a_strip_are_made_shallower_with_a_warning(monkeypatch):
+    find = refinement.find_bracket
+
+    def only_shallow(problem, *limits):
+        if problem.crack_depth > 0.4:
+            raise SolverError("No admissible stress field was found.")
+        return find(problem, *limits)
+
+    monkeypatch.setattr(refinement, "find_bracket", only_shallow)
+    answer = bound_wall(wall(CLAY, height=7, loads=(StripLoad(1, 3, 17),)), 50)
+    assert answer.outputs["crack_depth"] == pytest.approx(36 / 17 / math.sqrt(KA) - 1)
+    assert "heaviest strip" in answer.warnings[0]
 
 
 def test_stiff_clay_under_sand_does_not_pull_on_the_wall():

@@ -99,7 +99,7 @@ def test_a_wall_files_pictures_fit_a_column_and_show_its_water_cracks_and_stress
     solution = WallFile(LAYERED).solve()
     for plot in (plot_mechanism, plot_stresses):
         figure = plot(solution)
-        assert figure.get_figwidth() == COLUMN_WIDTH
+        assert figure.get_figwidth() == COLUMN_WIDTH and "by the diagram" in figure.get_suptitle()
         assert {"water table", "base of cracks"} <= set(figure.axes[0].get_legend_handles_labels()[1])
     (bands,) = drawn(figure.axes[0], QuadContourSet)
     assert sum(len(path.vertices) > 0 for path in bands.get_paths()) >= 5

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from earthpress.errors import SolverError
 from earthpress.generators.fela.scaled import scaled_problem, stress_scale
 from earthpress.generators.fela.standing import check_ground_stands, is_at_the_limit
 from earthpress.generators.fela.suction import linear_suction
@@ -19,6 +20,10 @@ _AT_THE_LIMIT = (
     "The ground is within 0.01 deg of sliding by itself. The thrust changes so quickly there that the static "
     "bound, though checked, can be wrong by up to 1 %."
 )
+_SHALLOWER_CRACKS = (
+    "No stress field was found with cracks of the usual depth, so they are only as deep as under the "
+    "heaviest strip. Deeper cracks could raise the thrust; give crack_depth to try them."
+)
 _TENSION = (
     "The soil carries tension, which lowers this active thrust: neither bound is safe for soil that cracks. "
     "For design, let a tension crack open with tension_cutoff=true."
@@ -34,6 +39,7 @@ class Analysis:
     target_gap: float
     max_elements: int
     suction_error: float = 0.0  #: the furthest that the straight pieces lie from the suction profile
+    notes: tuple[str, ...] = ()  #: warnings that arose in solving
 
     @property
     def height(self) -> float:
@@ -74,7 +80,7 @@ class Analysis:
     def warnings(self) -> list[str]:
         """Return all that a user of these bounds must be told."""
         at_limit = [_AT_THE_LIMIT] * is_at_the_limit(self.bracket.stresses.problem)
-        return [*self.missed_target(), *at_limit, *self.tension_warning()]
+        return [*self.missed_target(), *self.notes, *at_limit, *self.tension_warning()]
 
     def tension_warning(self) -> list[str]:
         """Return the warning for an active thrust that the soil's tension lowers, if it does."""
@@ -92,11 +98,21 @@ def analyse_wall(wall: Wall, target_gap: float, max_elements: int) -> Analysis:
     """Scale one valid wall and bracket it."""
     from earthpress.generators.fela.refinement import find_bracket
 
-    suction = linear_suction(wall)
-    problem = scaled_problem(wall, _crack_depth(wall), suction)
+    suction, depth = linear_suction(wall), _crack_depth(wall)
+    problem = scaled_problem(wall, depth, suction)
     check_ground_stands(problem, wall.height)
-    bracket = find_bracket(problem, target_gap, int(max_elements))
-    return Analysis(bracket, wall, target_gap, max_elements, max((p.worst for p in suction), default=0.0))
+    error, notes = max((piece.worst for piece in suction), default=0.0), []
+    try:
+        bracket = find_bracket(problem, target_gap, int(max_elements))
+    except SolverError:
+        # The soil between the deepest cracks has no strength to spare for a strip.
+        heaviest = max((load.pressure for load in wall.loads), default=0.0)
+        shallower = _crack_depth(replace(wall, surcharge=wall.surcharge + heaviest))
+        if shallower >= depth:
+            raise
+        bracket = find_bracket(scaled_problem(wall, shallower, suction), target_gap, int(max_elements))
+        notes.append(_SHALLOWER_CRACKS)
+    return Analysis(bracket, wall, target_gap, max_elements, error, tuple(notes))
 
 
 def _crack_depth(wall: Wall) -> float:

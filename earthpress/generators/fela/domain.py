@@ -37,6 +37,8 @@ def soil_mesh(
         as_segments(crack_base)[: len(crack_base) * (problem.crack_depth > 0)],
         _ground_line(problem, problem.load_edges)[:, None].repeat(2, axis=1),
     ]
+    if problem.base is not None:  # one edge from wall to wall would seem to lie on them too
+        required.append(np.tile(((outline[labels == Side.BASE, 0][0] + right) / 2, problem.base), (1, 2, 1)))
     points, triangles = triangulate(outline, np.concatenate(required), guides, spacing)
     shares, distances = project(points, as_segments(np.vstack([outline, outline[:1]])))
     on_piece = distances < COINCIDENT * np.maximum(np.hypot(*points.T), 1.0)[:, None]

@@ -10,20 +10,10 @@ from earthpress.generators.fela.mechanism import Mechanism
 from earthpress.generators.solution import Sketch, Thrust
 from earthpress.generators.wall_sketch import section_sketch
 
-#: Soil slower than this share of the wall's greatest speed is drawn as at rest.
-_AT_REST = 0.02
-
-
-def moving_elements(mechanism: Mechanism) -> np.ndarray:
-    """Return a mask, over all elements, of those that take part in the collapse."""
-    moving = np.zeros(len(mechanism.mesh.triangles), dtype=bool)
-    moving[mechanism.mesh.finite] = np.linalg.norm(mechanism.controls.mean(axis=1), axis=1) > _AT_REST
-    return moving
-
 
 def failure_surfaces(mechanism: Mechanism) -> list[np.ndarray]:
     """Return the lines between moving soil and soil at rest."""
-    mesh, moving = mechanism.mesh, moving_elements(mechanism).repeat(3)
+    mesh, moving = mechanism.mesh, mechanism.moving.repeat(3)
     edges = mesh.ends[moving & (mesh.twins >= 0) & ~moving[mesh.twins]].tolist()
     lines = []
     while edges:

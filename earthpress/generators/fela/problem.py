@@ -106,7 +106,9 @@ class WallProblem:
     @property
     def support(self) -> np.ndarray:
         """The direction of the fixed boundary below the toe: on along a plane face, or else straight down."""
-        return self.face[-1] / math.hypot(*self.face[-1]) if len(self.face) == 2 else np.array([0.0, -1.0])
+        if len(self.face) > 2 or self.width is not None:  # a leaning line could cross the second wall
+            return np.array([0.0, -1.0])
+        return self.face[-1] / math.hypot(*self.face[-1])
 
     @cached_property
     def levels(self) -> np.ndarray:

@@ -11,7 +11,7 @@ from earthpress.generators.fela.domain import soil_mesh
 from earthpress.generators.fela.mechanism import Mechanism
 from earthpress.generators.fela.problem import WallProblem
 from earthpress.generators.fela.standing import GROUND_FAILS
-from earthpress.generators.fela.starts import start
+from earthpress.generators.fela.starts import is_uniform, start
 from earthpress.generators.fela.stresses import StressField
 from earthpress.generators.fela.tactics import Search, gain
 from earthpress.generators.fela.verify import TOLERANCE, static_violation
@@ -24,6 +24,9 @@ _LATEST_WEIGHT = 0.7
 _STARTING_CREDIT = 0.05
 #: Idle steps can precede a large gain, so no tactic gets less than this share of the best one's work.
 _LEAST_SHARE = 0.3
+#: A plain wall that turns about its toe has an all but exact static bound, so the mean is off by a whole half
+#: of the gap. It is quick to solve, and is taken to this share of the target.
+_TOE_ROTATION = 0.4
 #: Each bound is strict to the tolerance, so the two may cross by a small multiple of it.
 _CROSSING = 20 * TOLERANCE
 
@@ -67,6 +70,8 @@ def _tighten(search: Search, target_gap: float) -> None:
     The effort so follows the bound that is loose.
     """
     problem, tactics = search.problem, start(search)
+    if problem.pivot == problem.corners[-1] and is_uniform(problem):
+        target_gap *= _TOE_ROTATION
 
     def is_met() -> bool:
         static, kinematic = search.static, search.kinematic
@@ -119,6 +124,7 @@ def _remedies(problem: WallProblem) -> str:
         "the slope": problem.beta or len(problem.surface) > 1,
         "kh": problem.kh,
         "the strip loads": problem.strips or problem.footings,
+        "crack_depth": problem.crack_depth,
         "the adhesion, which a negative delta reverses and holds at full strength": any(
             stratum.adhesion for stratum in reversed_strata
         ),

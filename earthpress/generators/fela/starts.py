@@ -35,7 +35,7 @@ _STRETCHES, _MOST_STRETCHES = (0.5, 2.5), 5
 def start(search: Search) -> list[Tactic]:
     """Find a first bound, and return the tactics that may improve on it."""
     problem, plane = search.problem, UniformWall.like(search.problem)
-    if not _is_uniform(problem):
+    if not is_uniform(problem):
         return _start_any_wall(search, plane)
     if problem.base is None:
         return _start_plane_wall(search, plane)
@@ -45,7 +45,7 @@ def start(search: Search) -> list[Tactic]:
     return [adapting_stresses(search, mesh), adapting_mechanism(search, mesh)]
 
 
-def _is_uniform(problem: WallProblem) -> bool:
+def is_uniform(problem: WallProblem) -> bool:
     """Say whether a plane wall holds one dry, uncracked soil, under plane ground without strips."""
     soil = problem.strata[0]
     is_plain = len(problem.strata) == len(problem.surface) == len(problem.face) - 1 == 1

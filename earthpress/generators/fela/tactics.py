@@ -188,6 +188,10 @@ def _moved(field: Field, caution: float) -> tuple[Mesh, Optimum] | None:
 
 
 def _split(search: Search, field: Field) -> Mesh:
+    # Soil that stands still gives no hint of where it could slip, but the stresses' mesh has found out.
+    is_still = isinstance(field, Mechanism) and not field.moving.any()
+    if is_still and search.static and len(search.static.mesh.triangles) > len(field.mesh.triangles):
+        return search.static.mesh
     errors = (
         static_errors(field) if isinstance(field, StressField) else kinematic_errors(field, search.static)
     )

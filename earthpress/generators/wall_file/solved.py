@@ -35,6 +35,17 @@ class SolvedWall:
         return diagram if cases.ok[0] else None
 
     @property
+    def diagram_answer(self) -> float:
+        """The diagram's thrust, or the moment of all its forces about the centre of rotation."""
+        wall, total = self.wall, self._diagram[0].total
+        answers = {
+            "slide": total.horizontal,
+            "rotate-top": total.horizontal * wall.height - total.tipping + total.vertical_moment,
+            "rotate-toe": total.tipping + total.vertical * wall.face[-1][0] - total.vertical_moment,
+        }
+        return np.asarray(answers[wall.movement]).item()
+
+    @property
     def why_no_diagram(self) -> str:
         return self._diagram[1].message_column()[0]
 

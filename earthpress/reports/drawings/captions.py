@@ -28,6 +28,11 @@ def case_title(solution: Solution, characters: int = 110, warnings: bool = True)
     names = [*list(outputs)[:_RESULTS_SHOWN], *(name for name in outputs if name.startswith("fos_"))]
     names = [whole if (whole := _WHOLE_LOAD.get(name)) in outputs else name for name in dict.fromkeys(names)]
     results = [_quantity(outputs[str(name)], solution[str(name)]) for name in names]
+    if getattr(solved := solution.details, "analysis", None) is not None and solved.diagram is not None:
+        units = solved.wall.units
+        unit = units.force if solved.wall.movement == "slide" else units.moment
+        text = f"by the diagram {with_unit(solved.diagram_answer, unit, 4)}"
+        results.append((text, len(text)))
     lines = [*_lines(f"{plain(solver.name)}: ", inputs, characters), *_lines("", results, characters)]
     return "\n".join([*lines, *(warning_lines(solution.warnings, characters) if warnings else [])])
 

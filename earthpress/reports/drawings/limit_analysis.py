@@ -16,7 +16,6 @@ from earthpress.errors import InputError
 from earthpress.generators import Solution
 from earthpress.generators.fela.analysis import Analysis
 from earthpress.generators.fela.mesh import Mesh
-from earthpress.generators.fela.outline import moving_elements
 from earthpress.generators.fela.stresses import StressField
 from earthpress.generators.registry import solver_of
 from earthpress.reports.drawings.captions import case_title, warning_lines
@@ -100,7 +99,7 @@ def plot_mechanism(solution: Solution) -> Figure:
     cells = draw_strain(axes, mechanism, height)
     draw_mechanism(axes, analysis)
     title = "The soil stands by itself"
-    if moving_elements(mechanism).any():
+    if mechanism.moving.any():
         _colour_bar(axes, cells, r"shear strain rate $\dot\gamma H/v$")
         mover = {"slide": "wall", "rotate-top": "toe", "rotate-toe": "top"}[analysis.wall.movement]
         title = f"Collapse with the {mover} moving at $v$"

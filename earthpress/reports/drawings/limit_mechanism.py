@@ -9,7 +9,6 @@ from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 
 from earthpress.generators.fela.analysis import Analysis
 from earthpress.generators.fela.mechanism import Mechanism
-from earthpress.generators.fela.outline import moving_elements
 from earthpress.reports.style import PALETTE
 
 #: Lightness falls steadily, so that it reads in grey, and stops short of black, so that arrows show.
@@ -24,7 +23,7 @@ def draw_mechanism(axes: Axes, analysis: Analysis) -> None:
     """Draw the slip lines, velocities and cracks."""
     mechanism, scale = analysis.bracket.mechanism, analysis.height
     draw_cracks(axes, analysis)
-    if mechanism is not None and (moving := moving_elements(mechanism)[mechanism.mesh.finite]).any():
+    if mechanism is not None and (moving := mechanism.moving[mechanism.mesh.finite]).any():
         _draw_slip(axes, mechanism, scale)
         _draw_velocities(axes, mechanism, moving, scale)
 
@@ -46,7 +45,7 @@ def draw_cracks(axes: Axes, analysis: Analysis) -> None:
 def draw_strain(axes: Axes, mechanism: Mechanism, height: float) -> PolyCollection:
     """Shade the moving elements by their greatest rate of shear strain, times the wall's height."""
     mesh, flow = mechanism.mesh, mechanism.element_flow
-    moving = moving_elements(mechanism)[mesh.finite]
+    moving = mechanism.moving[mesh.finite]
     rates = np.hypot(flow.rates[..., 0, 0] - flow.rates[..., 1, 1], 2 * flow.rates[..., 0, 1]).mean(axis=1)
     top = 0.1
     if moving.any():

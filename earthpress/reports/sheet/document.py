@@ -16,7 +16,7 @@ from earthpress.reports.drawings.limit_mechanism import draw_mechanism
 from earthpress.reports.drawings.wall import marked_friction, sketch_figure
 from earthpress.reports.embedding import check_report_path, figure_address
 from earthpress.reports.sheet import assumptions
-from earthpress.reports.sheet.diagram_steps import diagram_steps, one
+from earthpress.reports.sheet.diagram_steps import diagram_steps
 from earthpress.reports.sheet.stability_step import stability_step
 from earthpress.reports.sheet.tables import Cell, Step, Table, heading, listing, maths, quantity
 from earthpress.reports.sheet.wall_inputs import wall_blocks
@@ -151,16 +151,5 @@ def _bounds_step(solution: Solution, solved: SolvedWall) -> Step:
             solved.why_no_diagram.partition(". ")[0] + ", so there is no hand calculation to compare."
         )
     else:
-        rows.append(["Pressure diagram, for comparison", _diagram_answer(solved)])
+        rows.append(["Pressure diagram, for comparison", solved.diagram_answer])
     return Step("Bounds", [*blocks, Table(["", heading(name.capitalize(), unit)], rows)])
-
-
-def _diagram_answer(solved: SolvedWall) -> float:
-    """Return the diagram's thrust, or the moment of all its forces about the centre of rotation."""
-    assert solved.diagram is not None
-    wall, total = solved.wall, solved.diagram.total
-    if wall.movement == "slide":
-        return one(total.horizontal)
-    if wall.movement == "rotate-top":
-        return one(total.horizontal * wall.height - total.tipping + total.vertical_moment)
-    return one(total.tipping + total.vertical * wall.face[-1][0] - total.vertical_moment)
