@@ -45,7 +45,7 @@ def print_summary(result: TrainingResult) -> None:
     print("\n".join(_what_was_done(model)))
     comparison = result.comparison()
     if len(result.models) > 1 and "validation" in record.errors:
-        _print_choice(comparison, result.best_name)
+        _print_choice(comparison, result.best_name, is_refined=bool(record.refinement))
     quoted = record.honest_split or "test"
     rows = [
         {"model": model.name, "target": name, **quoted_errors(record, name)} for name in model.target_names
@@ -102,7 +102,7 @@ def _what_was_done(model: Surrogate) -> list[str]:
     return lines
 
 
-def _print_choice(comparison: pd.DataFrame, best: str) -> None:
+def _print_choice(comparison: pd.DataFrame, best: str, *, is_refined: bool) -> None:
     """Print the errors that chose the model, the best first. The test's R² is only shown beside them."""
     test = comparison[comparison["split"] == "test"].set_index(["model", "target"])["r2"]
     rows = comparison[comparison["split"] == "validation"].to_dict("records")
@@ -113,7 +113,8 @@ def _print_choice(comparison: pd.DataFrame, best: str) -> None:
             row["score"] if row["score"] > 0 else math.inf
         )
     rows.sort(key=lambda row: (row["model"] != best, overall[row["model"]]))
-    title = "Errors on which the models were compared (the lowest score is the best)"
+    rule = "the refined one is kept, whatever its score" if is_refined else "the lowest score is the best"
+    title = f"Errors on which the models were compared ({rule})"
     _print_table(title, rows, ["model", "target"], ["score", "test R²"])
 
 

@@ -28,6 +28,9 @@ from earthpress.parameters import RATIO_FORMULAS, Value
 if TYPE_CHECKING:
     import pandas as pd
 
+#: A model file records no unit for a stand-in. These are angles, so they have the unit of phi.
+_STAND_IN_ANGLES = ("delta", "beta", "theta")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surrogate:
@@ -166,7 +169,10 @@ class Surrogate:
     def column_units(self) -> dict[str, str]:
         """The unit of every accepted name and target, empty where it has none or is not known."""
         columns: list[Any] = [*self.inputs, *self.targets, *self.dimensions.quantities]
-        return dict.fromkeys(self.accepted_names, "") | {c.name: c.unit for c in columns}
+        known = self.record.fixed_units | {c.name: c.unit for c in columns}
+        angles = dict.fromkeys(_STAND_IN_ANGLES, known.get("phi", ""))
+        names = [*self.accepted_names, *(c.name for c in columns)]
+        return {name: known.get(name, angles.get(name, "")) for name in names}
 
     def predict(self, cases: Any = None, /, **values: Any) -> pd.DataFrame:
         """Predict any number of cases, with their intervals and range flags.

@@ -45,7 +45,9 @@ def new_rows(old: Surrogate, table: Table, drop_missing: bool) -> NewRows:
     cases = read_cases(old, given_columns(old, table))
     if cases.errors:
         first = min(cases.errors)
-        raise InputError(f"In {table.source}, row {table.row_numbers[first]}: {cases.errors[first]}")
+        is_new_word = np.isnan(cases.inputs[first, [bool(c.choices) for c in old.inputs]]).any()
+        remedy = " To add a word, train a new model on the old and new rows together." * bool(is_new_word)
+        raise InputError(f"In {table.source}, row {table.row_numbers[first]}: {cases.errors[first]}{remedy}")
     if departed := [name for name, differs in cases.departures.items() if differs.any()]:
         name = departed[0]
         raise InputError(

@@ -1,6 +1,7 @@
 """Every interface reads a table of cases alike, and names its own remedies."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -79,3 +80,36 @@ def test_each_interface_names_its_own_remedy(cli, tmp_path):
 def test_a_suggested_option_survives_the_shell():
     with speaking_to("command"):
         assert option("exclude", ["a b", "$x", "-n"]) == """--exclude "a b" --exclude '$x' --exclude=-n"""
+
+
+@pytest.mark.parametrize(
+    ("model", "header", "row", "unit"),
+    [
+        ("passive", "phi,beta,delta", "35,0,0.3", "rad"),
+        ("passive", "phi,delta,beta", "35,0,10", "%"),
+        ("hunchback", "height,phi,delta_ratio,hunch_depth,theta", "6,30,0.5,0.5,0.2", "rad"),
+    ],
+)
+def test_a_stand_in_has_its_unit_checked(model, header, row, unit, tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text(f"{header} (deg)\n{row}\n")
+    assert earthpress.predict(model, path)["in_range"].item()
+    path.write_text(f"{header} ({unit})\n{row}\n")
+    with pytest.raises(InputError, match=f"is in {unit}, but .* is needed in deg"):
+        earthpress.predict(model, path)
+
+
+def test_a_fixed_quantity_has_its_unit_checked(tmp_path):
+    model = earthpress.load("hunchback")
+    model = replace(model, record=replace(model.record, fixed_units={"unit_weight": "kN/m³"}))
+    path = tmp_path / "t.csv"
+    path.write_text("height,theta1,theta2,phi,delta_ratio,unit_weight (pcf)\n6,10,10,30,0.5,18\n")
+    with pytest.raises(InputError, match="is in pcf"):
+        earthpress.predict(model, path)
+
+
+def test_retraining_on_a_new_word_names_the_remedy():
+    frame = WALLS.assign(base=["rough", "smooth"] * 30, q=WALLS["phi"] * np.tile([2, 1], 30))
+    old = earthpress.train(frame, "q", ["phi", "base"], models="linear", jobs=1).best
+    with pytest.raises(InputError, match=r"'keyed'.*train a new model"):
+        earthpress.retrain(old, frame.assign(base="keyed"))

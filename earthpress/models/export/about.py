@@ -91,14 +91,14 @@ def record_sections(
         else c.name
         for c in model.conditions
     ]
-    if model.neighbourhood is not None:
-        left_out = "" if tests_distance else f" {_DISTANCE_LEFT_OUT}"
-        validity.append(f"{NEAR_ROWS}.{left_out}")
     validity += [
         f"{t.name} and its interval are {'above' if t.sign_to_check > 0 else 'below'} zero"
         for t in model.targets
         if t.sign_to_check
     ]
+    if model.neighbourhood is not None:  # last, because it ends the sentence
+        left_out = "" if tests_distance else f" {_DISTANCE_LEFT_OUT}"
+        validity.append(f"{NEAR_ROWS}.{left_out}")
     sections = {
         "Valid only where": validity,
         FIXED: sorted(model.valid_range.fixed_values(in_symbols=in_symbols).values()),
