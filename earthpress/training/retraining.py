@@ -164,11 +164,12 @@ def _changes(old: Surrogate, new: Surrogate) -> list[str]:
         if now.valid_values != before.valid_values
     ]:
         changes.append(f"The valid range has changed: {'; '.join(ranges)}.")
-    before, now = (model.valid_range.requirements for model in (old, new))
-    if dropped := [c for c in before if c not in now and not c.endswith(")")]:
-        changes.append(f"It no longer requires that {', or that '.join(dropped)}.")
-    if added := [clause for clause in now if clause not in before]:
-        changes.append(f"The rows now limit it to where {', and '.join(added)}.")
+    was, limits = (inherit.found_limits(model) for model in (old, new))
+    if was != limits:
+        changes.append(
+            f"The limits that follow from the rows have changed. They are: {'; '.join(limits) or 'none'}. "
+            f"They were: {'; '.join(was) or 'none'}."
+        )
     changes += [
         f"{now.name} is no longer above zero throughout, so it is learnt as it is and not as a logarithm."
         for before, now in zip(old.targets, new.targets, strict=True)

@@ -9,6 +9,7 @@ import numpy as np
 from earthpress.errors import InputError
 from earthpress.models.columns import Formula, Input, Rows
 from earthpress.models.surrogate import Surrogate
+from earthpress.models.valid_range import NEAR_ROWS
 from earthpress.training import grids
 from earthpress.training.assembly import SMALL_TABLE
 from earthpress.training.catalogue import FAMILIES
@@ -18,7 +19,8 @@ from earthpress.training.split_data import SplitData
 
 _FLOAT = r"-?\d+(\.\d+(e[+-]\d+)?|e[+-]\d+)"
 #: The conditions that training writes itself: a cut across an empty corner, and format 1's two words.
-_FOUND_LIMIT = re.compile(rf".+ [<>]= {_FLOAT} [+-] {_FLOAT} \* .+|.+ is 0 \(.*\) or 1 \(.*\)")
+_CUT = re.compile(rf".+ [<>]= {_FLOAT} [+-] {_FLOAT} \* .+")
+_TWO_WORDS = re.compile(r".+ is 0 \(.*\) or 1 \(.*\)")
 #: How the notes begin that format 1 wrote about one fit. It did not mark those that last.
 _FORMAT_1_FIT_NOTES = re.compile(
     r"The table is small|With \d+ rows to size|Even the best model|Refinement missed|The old model"
@@ -75,6 +77,12 @@ def lasting_notes(old: Surrogate) -> list[str]:
     return [n for n in old.record.notes if not n.startswith(own) and not _FORMAT_1_FIT_NOTES.match(n)]
 
 
+def found_limits(model: Surrogate) -> list[str]:
+    """Return what a model requires of a case because of where its rows lie, and not by a declared limit."""
+    near = [] if model.valid_range.neighbourhood is None else [NEAR_ROWS]
+    return [*(condition.name for condition in model.conditions if _CUT.fullmatch(condition.name)), *near]
+
+
 def with_inherited_range(prepared: SplitData, old: Surrogate, kept: Rows, new: Rows) -> SplitData:
     """Keep the old levels, and the old ranges if old rows take part: a study's reach beyond its rows."""
     data, known = prepared.data, prepared.known.inputs
@@ -101,7 +109,7 @@ def _inherited_input(now: Input, before: Input, values: np.ndarray, has_old_rows
 
 
 def _is_found(condition: Formula) -> bool:
-    return bool(_FOUND_LIMIT.fullmatch(condition.name))
+    return bool(_CUT.fullmatch(condition.name) or _TWO_WORDS.fullmatch(condition.name))
 
 
 def _guessed_settings(old: Surrogate) -> dict[str, Any]:

@@ -217,6 +217,18 @@ def test_a_model_of_format_1_can_be_retrained(form):
     assert (new.derived, new.record.regressor) == (old.derived, old.record.regressor)
 
 
+def test_a_model_of_format_1_keeps_its_limit_its_notes_and_its_privacy():
+    """Format 1 stored no training settings, and did not say which notes and limits were the user's."""
+    options = TrainingSettings(models="linear", valid_where={"a is small": "0.9 - a"}, stored_rows=0)
+    old = earthpress.train(table(0, 1, 0).assign(b=lambda t: t.a * t.b), "y", settings=options).best
+    notes = ["For dry sand.", "The table is small (9 rows, 2 for the test), so ..."]
+    old = replace(old, record=replace(old.record, training={}, lasting_notes=[], notes=notes))
+    result = earthpress.retrain(old, table(0, 1, 1))
+    assert (result.best.rows, result.best.record.lasting_notes) == (None, ["For dry sand."])
+    assert (len(old.conditions), [c.name for c in result.best.conditions]) == (2, ["a is small"])
+    assert "The limits that follow from the rows have changed" in said(result)
+
+
 def test_rows_of_another_problem_are_refused():
     with pytest.raises(InputError, match=r"holds only for g = 9\.81"):
         earthpress.retrain(trained("linear"), table(1, 2, 1).assign(g=1.62))
