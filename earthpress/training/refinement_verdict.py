@@ -12,6 +12,9 @@ from earthpress.training.result import TrainingResult
 from earthpress.training.search_record import with_searched
 from earthpress.training.search_space import SearchedRows, Space
 
+#: Share of a quick solver's last search that first probes just inside the faces, where no other row lies.
+LAYER_SHARE = 0.2
+
 
 def with_verdict(
     result: TrainingResult, space: Space, fresh: Rows, known: Rows, budget: int
@@ -34,7 +37,9 @@ def with_verdict(
     known = known.take(space.contains(known.inputs))
     generator = np.random.default_rng([model.record.settings["seed"], 7])
     solved = SearchedRows(space, Rows.join(known, fresh.take(space.contains(fresh.inputs))), generator)
-    solved.search(errors, budget)
+    if not space.is_slow:
+        solved.explore_boundary_layers(int(LAYER_SHARE * budget))
+    solved.search(errors, budget - solved.asked)
     sizes = np.abs(errors(solved.rows))
     worst = zip(model.inputs, solved.rows.inputs[[sizes.max(axis=1).argmax()]].T, strict=True)
     outcome: dict[str, Any] = record | {

@@ -13,6 +13,8 @@ from earthpress.training.search_region import Region
 
 #: Share of exploring points that lie on faces, edges and corners, where errors are largest.
 EDGE_SHARE = 0.8
+#: How far inside a face its boundary layer is probed, in Chebyshev coordinates (0.004 to 0.6 % of a range).
+LAYER_DEPTHS = (0.004, 0.05)
 #: Unsolved points that are offered for each one that is chosen, and at most.
 _OFFERED, _MOST_OFFERED = 40, 6000
 
@@ -57,6 +59,18 @@ class SearchedRows:
         """Solve up to ``count`` points, mostly on the boundary, that are far from all others."""
         known = np.vstack([self.points, self.refused])
         if len(points := farthest_points(known, count, EDGE_SHARE, self.space.region, self.generator)):
+            self._solve(points)
+
+    def explore_boundary_layers(self, count: int) -> None:
+        """Solve up to ``count`` points just inside a face, where a singularity can raise a thin ridge."""
+        region, generator = self.space.region, self.generator
+        points = scattered_points(self.points, count, 1.0, region, generator)
+        on_face = np.isin(points, (0, 1))
+        chance = generator.random(points.shape) * on_face
+        moves = on_face & (chance == chance.max(axis=1, keepdims=True))
+        depths = region.unstretched(np.exp(generator.uniform(*np.log(LAYER_DEPTHS), points.shape)))
+        points = np.where(moves, np.abs(points - depths), points)[moves.any(axis=1)]
+        if len(points := points[region.contains(points)]):
             self._solve(points)
 
     def add_chosen(self, choose: Callable[[np.ndarray, int], np.ndarray], count: int) -> None:

@@ -1,10 +1,14 @@
 """The search finds peaks of known height that as many random points miss, and stays within its limits."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
+from earthpress.models.rows import Rows
 from earthpress.training.search import search_worst
 from earthpress.training.search_region import Region, box_points
+from earthpress.training.search_space import SearchedRows
 
 
 def bump(points, centre, width):
@@ -42,6 +46,22 @@ def test_the_search_closes_in_on_where_the_solver_stops_answering():
         return np.where(points[:, :1] < 0.6, np.exp(30 * (points[:, :1] - 0.6)) * points[:, 1:], np.nan)
 
     assert np.nanmax(searched(errors_at, Region(2), 100)[2]) > 0.95
+
+
+def test_a_ridge_just_inside_a_face_is_found_by_probing_the_boundary_layers():
+    def ridge(rows):
+        return np.exp(-np.square(np.log((rows.inputs[:, :1] + 1e-12) / 3e-4))) * rows.inputs[:, 1:2]
+
+    def solve(points):
+        return np.ones(len(points), bool), Rows(points, points[:, :1], np.zeros(len(points), int))
+
+    generator = np.random.default_rng(0)
+    space = SimpleNamespace(region=Region(3), solve=solve, points_of=lambda inputs: inputs)
+    solved = SearchedRows(space, solve(box_points(300, 3, 0.5, generator))[1], generator)
+    assert ridge(solved.rows).max() < 0.1
+    solved.explore_boundary_layers(120)
+    assert solved.asked == 120
+    assert ridge(solved.rows).max() > 0.5
 
 
 def test_an_axis_of_few_values_is_searched_at_them_and_no_point_is_asked_for_twice():
