@@ -39,6 +39,7 @@ def with_verdict(
     solved = SearchedRows(space, Rows.join(known, fresh.take(space.contains(fresh.inputs))), generator)
     if not space.is_slow:
         solved.explore_boundary_layers(int(LAYER_SHARE * budget))
+        solved.search(errors, (budget - solved.asked) // 2, stretches=2)
     solved.search(errors, budget - solved.asked)
     sizes = np.abs(errors(solved.rows))
     worst = zip(model.inputs, solved.rows.inputs[[sizes.max(axis=1).argmax()]].T, strict=True)

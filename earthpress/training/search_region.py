@@ -29,11 +29,14 @@ class Region:
         Returns a mask of the (n, dimensions) points that lie within further limits. It must be cheap.
     counts : tuple of int, optional
         For each axis, how many values it takes, each with an equal share of it; 0 if it is continuous.
+    stretches : int, default 1
+        How often ``stretched`` magnifies the ends of each axis. Twice resolves a thin boundary layer.
     """
 
     dimensions: int
     allowed: Callable[[np.ndarray], np.ndarray] | None = None
     counts: tuple[int, ...] = ()
+    stretches: int = 1
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         return self.allowed(points) if self.allowed and len(points) else np.ones(len(points), dtype=bool)
@@ -48,12 +51,16 @@ class Region:
 
     def stretched(self, points: np.ndarray) -> np.ndarray:
         """Return Chebyshev coordinates, which magnify the ends of each axis, where errors vary fastest."""
-        return np.where(self._is_continuous, np.arccos(1 - 2 * np.clip(points, 0, 1)) / np.pi, points)
+        for _ in range(self.stretches):
+            points = np.where(self._is_continuous, np.arccos(1 - 2 * np.clip(points, 0, 1)) / np.pi, points)
+        return points
 
     def unstretched(self, placed: np.ndarray) -> np.ndarray:
         """Undo ``stretched``, and clip to the box."""
         placed = np.clip(placed, 0, 1)
-        return np.where(self._is_continuous, (1 - np.cos(np.pi * placed)) / 2, placed)
+        for _ in range(self.stretches):
+            placed = np.where(self._is_continuous, (1 - np.cos(np.pi * placed)) / 2, placed)
+        return placed
 
     def pulled_inside(self, points: np.ndarray, inner: np.ndarray) -> np.ndarray:
         """Move each point outside the region towards its row of ``inner``, until it is on the limit."""

@@ -1,6 +1,7 @@
 """A solver as refinement and the search see it, and the points that it has been asked for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -68,7 +69,8 @@ class SearchedRows:
         on_face = np.isin(points, (0, 1))
         chance = generator.random(points.shape) * on_face
         moves = on_face & (chance == chance.max(axis=1, keepdims=True))
-        depths = region.unstretched(np.exp(generator.uniform(*np.log(LAYER_DEPTHS), points.shape)))
+        least, most = LAYER_DEPTHS
+        depths = region.unstretched(np.exp(generator.uniform(np.log(least), np.log(most), points.shape)))
         points = np.where(moves, np.abs(points - depths), points)[moves.any(axis=1)]
         if len(points := points[region.contains(points)]):
             self._solve(points)
@@ -90,7 +92,13 @@ class SearchedRows:
         else:
             self.explore(count)
 
-    def search(self, errors_of: Callable[[Rows], np.ndarray], budget: int, steps: int | None = None) -> None:
+    def search(
+        self,
+        errors_of: Callable[[Rows], np.ndarray],
+        budget: int,
+        steps: int | None = None,
+        stretches: int = 1,
+    ) -> None:
         """Solve up to ``budget`` points in search of the largest of the signed ``errors_of`` a row."""
 
         def errors_at(points: np.ndarray) -> np.ndarray:
@@ -102,7 +110,8 @@ class SearchedRows:
 
         unanswered = np.full((len(self.refused), self.rows.targets.shape[1]), np.nan)
         points, errors = np.vstack([self.points, self.refused]), np.vstack([errors_of(self.rows), unanswered])
-        search_worst(errors_at, points, errors, budget, self.generator, self.space.region, steps)
+        region = replace(self.space.region, stretches=stretches)
+        search_worst(errors_at, points, errors, budget, self.generator, region, steps)
 
     def _solve(self, points: np.ndarray) -> tuple[np.ndarray, Rows]:
         answered, rows = self.space.solve(points)
