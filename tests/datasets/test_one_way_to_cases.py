@@ -113,3 +113,12 @@ def test_retraining_on_a_new_word_names_the_remedy():
     old = earthpress.train(frame, "q", ["phi", "base"], models="linear", jobs=1).best
     with pytest.raises(InputError, match=r"'keyed'.*train a new model"):
         earthpress.retrain(old, frame.assign(base="keyed"))
+
+
+def test_shared_inputs_do_not_move_the_results():
+    cases = pd.DataFrame({"phi": [30, 99]})
+    solved = earthpress.solve("coulomb", cases, state="active", delta=10)
+    assert ",".join(solved) == "phi,K,K_normal,K_horizontal,status,message,state,delta"
+    solved = earthpress.solve("hunchback", cases, height=6, theta1=10, theta2=12)
+    assert list(solved)[:5] == ["phi", "Ka", "zbar", "theta1", "theta2"]
+    assert solved["theta2"].tolist() == [12, 12]  # in the row that has no answer too

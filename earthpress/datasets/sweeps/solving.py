@@ -31,7 +31,7 @@ def solve_table(
     jobs: int | None = 1,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Solve every row, and return the table's columns, ``fixed``, the outputs, ``status`` and ``message``.
+    """Solve every row, and return the table's columns, the outputs, ``status``, ``message`` and ``fixed``.
 
     A row that cannot be solved keeps its place. Columns that are not inputs are carried along; one that is
     named like an output gets the suffix ``_given``.
@@ -65,7 +65,8 @@ def solve_table(
     sweep = Sweep(solver, inputs, len(frame))
     sweep.run(jobs, progress=progress)
     shared = {name: solver.parameters[name].read([value])[0][0] for name, value in fixed.items()}
-    joined = join_results(frame.assign(**shared), sweep.results, [*given, *fixed])
+    # They come last, so that a script which reads a result by its position is not moved by them.
+    joined = join_results(frame, sweep.results, given).assign(**shared)
     return joined if isinstance(table, Table) else joined.set_axis(table.index)
 
 
