@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from earthpress.generators.fela import bounds, layouts
@@ -327,3 +327,14 @@ def test_the_quick_solver_agrees_with_clarabel_from_any_start(kind):
     again = next(optima(program, mesh.nodes, bounds._SOLVERS[:1], guess))
     powers = [program.field(optimum).power for optimum in (quick, again)]
     assert powers == pytest.approx([program.field(clarabel).power] * 2, rel=1e-5)
+
+
+@settings(max_examples=25)
+@given(st.floats(4, 10), st.floats(0.3, 0.7), st.floats(0.01, 0.15), st.floats(20, 45), st.booleans())
+@example(4.07, 0.5, 0.147, 20.05, False)
+def test_every_starting_mesh_follows_the_strata(height, depth, jut, phi, for_stresses):
+    face = ((0, 0), (jut * height, -depth * height), (0, -height))
+    wall = Wall("active", face, (Layer(18, 18, phi, alpha_a=0.1, n_p=5),), water_depth=height)
+    problem = scaled_problem(wall, 0.0, linear_suction(wall))
+    toe_line = layouts.straight_toe_line(UniformWall.like(problem), 4)
+    assert fills_the_soil(problem, guided_mesh(problem, toe_line, for_stresses))

@@ -15,6 +15,8 @@ from earthpress.generators.fela.problem import COINCIDENT
 
 #: A flip must leave triangles whose doubled area exceeds this.
 _FLAT = 1e-12
+#: Recovering an edge takes at most about this many tries for each pair of edges that cross it.
+_FLIPS = 10
 
 
 def triangulate(
@@ -130,13 +132,14 @@ class _Flips:
         crossing = self._crossing(start, end) if start != end and (start, end) not in self.apex else deque()
         if any(frozenset(edge) in self.kept for edge in crossing):
             return
-        waits = 0.0
-        while crossing and waits < len(crossing):
+        # A point in the way would keep the flips going for ever.
+        for _ in range(_FLIPS * len(crossing) ** 2):
+            if not crossing:
+                break
             a, b = crossing.popleft()
             c, d = self.apex[a, b], self.apex[b, a]
             if min(self._area(a, d, c), self._area(b, c, d)) <= _FLAT:
                 crossing.append((a, b))
-                waits += 1
                 continue
             del self.apex[a, b], self.apex[b, a]
             self.apex |= {(a, d): c, (d, c): a, (c, a): d, (b, c): d, (c, d): b, (d, b): c}
@@ -145,7 +148,6 @@ class _Flips:
                 end,
             }
             crossing += [(c, d)] * still_crosses
-            waits = waits + 0.01 if still_crosses else 0  # so that flipping to and fro must end
         self.kept.add(frozenset((start, end)))
 
     def _crossing(self, start: int, end: int) -> deque[tuple[int, int]]:
