@@ -122,3 +122,10 @@ def test_shared_inputs_do_not_move_the_results():
     solved = earthpress.solve("hunchback", cases, height=6, theta1=10, theta2=12)
     assert list(solved)[:5] == ["phi", "Ka", "zbar", "theta1", "theta2"]
     assert solved["theta2"].tolist() == [12, 12]  # in the row that has no answer too
+
+
+def test_a_measured_thrust_is_not_displaced_in_silence():
+    cases = pd.DataFrame({"phi": [30], "height": [5], "thrust": [70]})
+    with pytest.warns(earthpress.EarthpressWarning, match="kept as thrust_given"):
+        solved = earthpress.solve("rankine", cases, state="active")
+    assert solved.loc[0, ["thrust_given", "thrust"]].tolist() == pytest.approx([70, 75])

@@ -18,6 +18,7 @@ from earthpress.headings import name_key, split_header, unused_name, without_uni
 from earthpress.matching import describe_unused, match_inputs, unused_numbers, warn_of_unused
 from earthpress.parameters import Value, describe_cell
 from earthpress.quantities import QUANTITIES
+from earthpress.status import MESSAGE, STATUS
 from earthpress.table import Table
 
 #: Similarity from which a heading counts as a misspelt input: about one letter in five.
@@ -64,6 +65,7 @@ def solve_table(
     _check_columns(solver, source, given, inputs)
     sweep = Sweep(solver, inputs, len(frame))
     sweep.run(jobs, progress=progress)
+    _warn_of_displaced(solver, frame, sweep.results)
     shared = {name: solver.parameters[name].read([value])[0][0] for name, value in fixed.items()}
     # They come last, so that a script which reads a result by its position is not moved by them.
     joined = join_results(frame, sweep.results, given).assign(**shared)
@@ -126,6 +128,16 @@ def _check_columns(solver: Solver, table: Table, given: list[str], inputs: Mappi
             raise InputError(f"{error} {describe_unused(table, unused)}") from None
     defaults = {name: value for name in missing if (value := solver.parameters[name].default) is not None}
     warn_of_unused(table, [*used, *(solver.parameters.keys() - defaults)], defaults, solver.name)
+
+
+def _warn_of_displaced(solver: Solver, frame: pd.DataFrame, results: Collection[str]) -> None:
+    """Say when a force that nobody asked for takes the name of a column, such as a measured thrust."""
+    if not isinstance(solver, CoefficientSolver) or STATUS in frame:
+        return
+    forces = set(results) - {MESSAGE, *(output.name for output in solver.outputs)}
+    for name in sorted(forces.intersection(frame.columns)):
+        message = f"In the results, {name} is computed from the height. Your column is kept as {name}_given."
+        warnings.warn(message, EarthpressWarning, stacklevel=3)
 
 
 def join_results(

@@ -63,7 +63,7 @@ def model_section(subject: Subject) -> Section:
             is_best = (quoted["model"] == record.best).tolist()
             shown = quoted.assign(model=quoted["model"].mask(is_best, f"{record.best} (chosen)"))
             caption = f"Errors {SPLIT_PHRASES[split]}, in each target's own unit unless marked %"
-            key = _KEY + " The lowest score is the best." * ("score" in quoted)
+            key = _KEY + " The lowest score is the best." * ("score" in quoted and not record.refinement)
             blocks += [Tabulation("comparison", quoted, caption, shown, formats, is_best), Text(key)]
         every = [
             Tabulation(f"comparison-{t.name}", rows.drop(columns="target"), text_symbol(t), formats=formats)
