@@ -13,7 +13,18 @@ from earthpress.models.model_file import model_bytes
 from earthpress.models.surrogate import Surrogate
 from earthpress.studies.predictors import BUNDLED
 
-NAMES = ("hunchback", "passive", "active", "narrow", "factors", "fela-passive", "fela-active")
+NAMES = (
+    "hunchback",
+    "passive",
+    "active",
+    "narrow",
+    "factors",
+    "fela-passive",
+    "fela-active",
+    "fela-cracked",
+    "fela-sand",
+    "fela-hunchback",
+)
 MAX_BYTES = 200_000
 WORK = Path(__file__).parents[1] / "out" / "predictors"
 
