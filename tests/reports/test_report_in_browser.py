@@ -1,9 +1,13 @@
 """The report in headless Chromium, with column names that would break a careless page."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from explained_models import fitted_pair
 
+import earthpress
 from earthpress.reports import write_report
 
 NAMES, TARGET, UNIT = ("</script><b id=leak>", 'a"b $x_$'), "<!--<script>", "<i id=leak>"
@@ -78,6 +82,16 @@ def test_a_field_that_holds_no_plain_number_is_not_guessed_at(opened, typed):
         opened[0].inner_text("#calculator-warning")
         == f"Give a number for {NAMES[1]}, with a point for decimals."
     )
+
+
+def test_the_demos_report_opens_with_its_wall_and_formula_and_prints_on_six_pages(opened, tmp_path):
+    short = earthpress.load(Path(__file__).parents[1] / "fixtures" / "short_hunchback.epm")
+    path = write_report(earthpress.load("hunchback"), tmp_path / "demo.html", others=[short])
+    page = opened[0].context.browser.new_page()
+    page.goto(path.as_uri())
+    assert all(word in page.inner_text("#section-1") for word in ("Active", "suction", "Thottoth"))
+    assert page.locator("#section-1 img").count() == 1 and "tanh" in page.inner_text(".typeset")
+    assert 4 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 6
 
 
 @pytest.mark.parametrize(("media", "width"), [("screen", 360), ("print", 680)])

@@ -8,7 +8,7 @@ from earthpress.formatting import show_value
 from earthpress.generators import Solver
 from earthpress.models.columns import Input, Target
 from earthpress.models.surrogate import Surrogate
-from earthpress.reports.drawings.views import draw
+from earthpress.reports.drawings.wall import marked_friction, sketch_figure
 from earthpress.reports.origin import solver_of, typed_example
 from earthpress.reports.page.blocks import Block, Gallery, Picture, Section, Terms, Text, listed
 from earthpress.reports.page.subject import Subject
@@ -62,7 +62,8 @@ def _sketch(model: Surrogate, solver: Solver) -> Picture | None:
                 known[name] = float(expressions.evaluate(tree, known))
         given = {name: value for name, value in (known | _QUICK).items() if name in solver.parameters}
         with warnings.catch_warnings(action="ignore", category=EarthpressWarning):
-            figure = draw(solver.solve(**given))
+            solution = solver.solve(**given)
+        figure = sketch_figure(solver.sketch(solution), wall_friction=marked_friction(solution))
     except EarthpressError:
         return None
     values = ", ".join(
