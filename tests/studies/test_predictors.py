@@ -9,20 +9,22 @@ import pytest
 
 import earthpress
 from earthpress.generators import get_solver
+from earthpress.generators.method_errors import STRESS_FIELD, method_notes
 from earthpress.reports import dependence_figure
 from earthpress.studies.predictors import BUNDLED
 from earthpress.studies.space import StudySpace
 from earthpress.studies.study import load_study
 from earthpress.studies.study_solver import StudySolver
-from earthpress.training.metrics import relative_errors
+from earthpress.training.refinement import signed_errors
 from earthpress.training.search_region import box_points
+from earthpress.training.search_space import SearchedRows
 
 #: name: (percentile, tolerance in %, points to solve)
 TARGETS = {
-    "hunchback": (100, 0.5, 20_000),
-    "passive": (100, 0.5, 4000),
-    "active": (100, 0.5, 4000),
-    "narrow": (100, 1, 10_000),
+    "hunchback": (100, 0.3, 10_000),
+    "passive": (100, 0.3, 1500),
+    "active": (100, 0.3, 1500),
+    "narrow": (100, 0.6, 5000),
     "factors": (100, 1, 10),
     "fela-passive": (95, 1, 20),
     "fela-active": (95, 1, 20),
@@ -30,16 +32,32 @@ TARGETS = {
 
 
 @pytest.mark.parametrize("name", TARGETS)
-def test_a_predictor_holds_its_tolerance_on_new_points_with_edges(name):
+def test_a_predictor_holds_its_tolerance_and_its_quoted_errors_on_new_points(name):
+    """Nothing stored is taken on trust. ``python -m benchmarks worst_error`` searches far longer."""
     percentile, tolerance, count = TARGETS[name]
-    model = earthpress.load(name)
-    space = StudySpace(StudySolver(load_study(name), jobs=1), model.input_names)
-    rows = space.solve(box_points(count, space.dimensions, 0.4, np.random.default_rng(2026)))[1]
-    errors = relative_errors(
-        rows.targets, model.evaluate(rows.inputs), np.array([t.error_scale for t in model.targets])
-    )
-    assert np.percentile(errors, percentile, axis=0).max() <= tolerance
-    assert model.in_range(rows.inputs).all()
+    model, generator = earthpress.load(name), np.random.default_rng(2026)
+    scales = np.array([target.error_scale for target in model.targets])
+
+    def errors(rows):
+        return signed_errors(rows.targets, model.evaluate(rows.inputs), scales)
+
+    with StudySolver(load_study(name), jobs=1) as solver:
+        space = StudySpace(solver, model.input_names)
+        rows = space.solve(box_points(count, space.dimensions, 0.4, generator))[1]
+        assert model.in_range(rows.inputs).all()
+        if not space.is_slow:
+            low, high = model.interval(rows.inputs)
+            assert ((low <= rows.targets) & (rows.targets <= high)).mean(axis=0) == pytest.approx(
+                0.95, abs=0.03
+            )
+            searched = SearchedRows(space.within(model.valid_range), rows, generator)
+            searched.search(errors, 300)
+            rows = searched.rows
+            quoted = [
+                model.record.errors["searched"][target]["max_rel_error"] for target in model.target_names
+            ]
+            assert (np.abs(errors(rows)).max(axis=0) <= 1.1 * np.array(quoted)).all()
+    assert np.percentile(np.abs(errors(rows)), percentile, axis=0).max() <= tolerance
 
 
 @pytest.mark.parametrize("name", TARGETS)
@@ -49,8 +67,8 @@ def test_a_predictor_is_small_and_comes_from_todays_study_and_solver(name):
     trained_from = type(study).model_validate(record.study)
     assert trained_from.model_copy(update={"shorten": study.shorten}) == study  # which changes no predictor
     assert record.solver_version == study.make_solver().version
-    assert record.refinement["met"]
-    assert record.refinement["achieved"] <= TARGETS[name][1]
+    warning = STRESS_FIELD[name].text if name in STRESS_FIELD else ""
+    assert set(method_notes([warning], record.solver)) <= set(record.notes)
 
 
 def test_the_narrow_predictor_is_in_range_exactly_where_its_solver_answers():
@@ -61,6 +79,17 @@ def test_the_narrow_predictor_is_in_range_exactly_where_its_solver_answers():
     np.testing.assert_array_equal(model.in_range(points), solved["status"] == "ok")
 
 
+@pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")
+def test_the_hunchback_predictor_holds_at_a_corner_that_its_sweep_does_not_have():
+    model = earthpress.load("hunchback")
+    case = {"height": 6.62, "theta1": 20, "theta2": 20, "phi": 45, "delta_ratio": 0.72}
+    quoted = model.record.errors["searched"]["Ka"]["max_rel_error"]
+    assert model.predict_one(**case)["Ka"] == pytest.approx(
+        earthpress.solve("hunchback", **case).Ka, rel=quoted / 100
+    )
+
+
+@pytest.mark.filterwarnings("ignore::earthpress.EarthpressWarning")
 def test_the_hunchback_predictor_takes_its_solvers_stand_ins():
     case = {"height": 6, "theta": 15, "hunch_depth": 0.4, "phi": 30, "delta": 10}
     assert earthpress.load("hunchback").predict_one(**case)["Ka"] == pytest.approx(
