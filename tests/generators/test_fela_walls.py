@@ -1,5 +1,6 @@
 """Limit analysis of real walls, against closed forms, the diagram, other programs and invariants."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -9,7 +10,8 @@ import pytest
 import earthpress
 from earthpress.errors import InputError, SolverError
 from earthpress.generators import get_solver
-from earthpress.generators.fela import refinement
+from earthpress.generators.fela import refinement, tactics
+from earthpress.generators.fela.conic.matrix import UnboundedError
 from earthpress.generators.fela.real_wall import assumptions, bound_wall, wall_load
 from earthpress.generators.fela.suction import AREA_TOLERANCE, linear_suction
 from earthpress.generators.pore_water import suction_stress
@@ -174,6 +176,19 @@ def test_cracks_that_leave_no_stress_field_under_a_strip_are_made_shallower_with
     answer = bound_wall(wall(CLAY, height=7, loads=(StripLoad(1, 3, 17),)), 50)
     assert answer.outputs["crack_depth"] == pytest.approx(36 / 17 / math.sqrt(KA) - 1)
     assert "heaviest strip" in answer.warnings[0]
+
+
+def test_a_stress_field_overrules_a_solver_that_reports_a_collapse(monkeypatch):
+    bound, calls = tactics.kinematic_bound, itertools.count()
+
+    def wrong_at_first(*arguments):
+        if next(calls) == 0:
+            raise UnboundedError
+        return bound(*arguments)
+
+    monkeypatch.setattr(tactics, "kinematic_bound", wrong_at_first)
+    one, exact = EXACT["water"]
+    assert overlap(bounds(one), (exact, exact))
 
 
 def test_stiff_clay_under_sand_does_not_pull_on_the_wall():

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress.errors import InputError, SolverError
-from earthpress.generators.fela.conic.matrix import UnboundedError
 from earthpress.generators.fela.domain import soil_mesh
 from earthpress.generators.fela.mechanism import Mechanism
 from earthpress.generators.fela.problem import WallProblem
@@ -55,12 +54,7 @@ def find_bracket(problem: WallProblem, target_gap: float, max_elements: int) -> 
     if fluid := _hydrostatic(problem):
         return Bracket(fluid, None)
     search = Search(problem, max_elements)
-    try:
-        _tighten(search, target_gap)
-    except UnboundedError:
-        raise InputError(
-            f"{GROUND_FAILS}: there is a mechanism that needs no movement of the wall. {_remedies(problem)}."
-        ) from None
+    _tighten(search, target_gap)
     return _checked(search)
 
 
@@ -86,6 +80,8 @@ def _tighten(search: Search, target_gap: float) -> None:
         field = next(tactic.steps, None)
         if field is None:
             tactics.remove(tactic)
+            if search.collapses and not search.static:
+                return
             continue
         tactic.work += search.work - work
         if tactic.last:
@@ -102,6 +98,10 @@ def _tighten(search: Search, target_gap: float) -> None:
 
 def _checked(search: Search) -> Bracket:
     static, kinematic, problem = search.static, search.kinematic, search.problem
+    if static is None and search.collapses:
+        raise InputError(
+            f"{GROUND_FAILS}: there is a mechanism that needs no movement of the wall. {_remedies(problem)}."
+        )
     if static is None:
         raise SolverError(
             "No admissible stress field was found, so there is no static bound: the ground is at or close to "

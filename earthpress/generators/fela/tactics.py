@@ -8,6 +8,7 @@ import numpy as np
 
 from earthpress.generators.fela.bounds import kinematic_bound, static_bound
 from earthpress.generators.fela.cone import Optimum
+from earthpress.generators.fela.conic.matrix import UnboundedError
 from earthpress.generators.fela.domain import fan_centres
 from earthpress.generators.fela.indicators import kinematic_errors, static_errors
 from earthpress.generators.fela.kinematic import KinematicProgram
@@ -44,6 +45,8 @@ class Search:
     static: StressField | None = None
     kinematic: Mechanism | None = None
     work: int = 0  #: elements, summed over every cone program solved
+    #: Whether a solver has found the soil to collapse by itself. Any static bound overrules that.
+    collapses: bool = False
 
     @property
     def width(self) -> float:
@@ -60,7 +63,11 @@ class Search:
     def try_kinematic(self, mesh: Mesh, guess: Optimum | None = None) -> Mechanism | None:
         """Solve for a mechanism on ``mesh``, and keep it if it is the best."""
         self.work += len(mesh.triangles)
-        field = kinematic_bound(self.problem, mesh, guess)
+        try:
+            field = kinematic_bound(self.problem, mesh, guess)
+        except UnboundedError:
+            self.collapses = True
+            return None
         if field and (not self.kinematic or field.power < self.kinematic.power):
             self.kinematic = field
         return field
@@ -98,7 +105,7 @@ def adapting_mechanism(search: Search, mesh: Mesh, solved: Mechanism | None = No
         field, finer = solved or search.try_kinematic(mesh), mesh
         while field is None:  # too coarse to hold any mechanism
             finer = split_elements(finer, np.flatnonzero(finer.finite), fan_centres(search.problem))
-            if not search.fits(finer):
+            if not search.fits(finer) or (search.collapses and not search.static):
                 return
             field = search.try_kinematic(finer)
         if field is not solved:
@@ -127,8 +134,8 @@ def _by_propping(search: Search, mesh: Mesh) -> StressField | None:
         if best.prop_force < _SLIGHT_PROP * problem.stress and (found := search.try_static(best.mesh)):
             return found
         if step % _STEPS_BETWEEN_COLLAPSES == 0:
-            search.try_kinematic(best.mesh)  # ends the search if the ground does fail where it is propped
-        if propped.work > _PROPPING_WORK * search.max_elements:
+            search.try_kinematic(best.mesh)  # the ground may really fail where it is propped
+        if search.collapses or propped.work > _PROPPING_WORK * search.max_elements:
             break
     return None
 

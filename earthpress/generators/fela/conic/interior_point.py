@@ -104,7 +104,11 @@ class _Iterate:
         offsets, zeros = self.program.offsets[: self.program.cones_end], len(self.y)
         if -offsets[:zeros] @ self.y - offsets[zeros:] @ self.z > _RUNAWAY * max(abs(self.cost), 1.0):
             raise NoOptimumError
-        if -self.cost > _DIVERGED:
+        # Huge elements far from the wall can make an early cost huge too, but not along a feasible ray.
+        if (
+            min(-self.cost, size := np.abs(self.x).max()) > _DIVERGED
+            and self.infeasibility < size / _DIVERGED
+        ):
             raise UnboundedError
 
     def advance(self) -> None:
