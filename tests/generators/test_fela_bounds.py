@@ -280,7 +280,7 @@ def real_fields():
 (FOOTING,), (STRIP,), WET = REAL.footings, REAL.strips, len(REAL.strata) - 1
 #: Small changes to each feature, with whether a mechanism's admissibility or only its power depends on it.
 REAL_CHANGES = {
-    "lower layer": ({"index": WET, "phi": rad(33.9)}, False),
+    "lower layer's weight": ({"index": WET, "weight": 1.01 * REAL.strata[WET].weight}, False),
     "layer's base": ({"bottom": -0.501}, True),
     "water": ({"index": WET, "water": tuple(1.01 * np.array(REAL.strata[WET].water))}, False),
     "suction": ({"index": 1, "suction": tuple(0.9 * np.array(REAL.strata[1].suction))}, False),
@@ -308,6 +308,12 @@ def test_the_checks_notice_a_small_change_in_each_feature_of_a_real_wall(real_fi
         assert kinematic_violation(replace(mechanism, problem=other)) > 10 * TOLERANCE
     else:
         assert abs(replace(mechanism, problem=other).power - mechanism.power) > 10 * TOLERANCE
+
+
+def test_stresses_need_all_of_a_lower_layers_friction_and_a_mechanism_allows_no_more(real_fields):
+    stresses, mechanism = real_fields
+    assert static_violation(replace(stresses, problem=changed(REAL, WET, phi=rad(33.9)))) > 10 * TOLERANCE
+    assert kinematic_violation(replace(mechanism, problem=changed(REAL, WET, phi=rad(34.1)))) > 10 * TOLERANCE
 
 
 def test_the_checks_refuse_tension_across_cracks_and_a_crack_that_slides_without_opening(real_fields):
