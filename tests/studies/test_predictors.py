@@ -28,6 +28,10 @@ TARGETS = {
     "factors": (100, 1, 10),
     "fela-passive": (95, 1, 20),
     "fela-active": (95, 1, 20),
+    # Too few points for a percentile, so these are held to the target for their worst error.
+    "fela-cracked": (100, 3, 6),
+    "fela-sand": (100, 3, 8),
+    "fela-hunchback": (100, 3, 4),
 }
 
 
