@@ -68,7 +68,7 @@ def predictors_work(environment):
 
 def test_the_wheel_runs_the_demo_and_writes_nothing_into_itself(installed):
     before = installed.package_files()
-    assert "Tolerance 0.5 %: met" in installed.run("earthpress", "run", "hunchback", "--out", "demo")
+    assert "Tolerance 0.3 %: met" in installed.run("earthpress", "run", "hunchback", "--out", "demo")
     assert {"predictor.py", "predictor.xlsx"} < {
         path.name for path in (installed.folder / "demo" / "export").iterdir()
     }
