@@ -13,7 +13,9 @@ from earthpress.reports.sensitivity.shapley import set_count, share_out
 from earthpress.reports.sensitivity.ties import find_ties
 from earthpress.symbols import text_symbol
 
-_SHAP_ORDERS, _SHAP_BACKGROUND = 8, 24
+#: Orders of the inputs and background cases: the first pair with which a model can afford enough cases.
+_SHAP_EFFORTS = ((8, 24), (2, 8))
+_FEWEST_SHAP_CASES, _MOST_SHAP_CASES = 20, 150
 
 
 def sensitivity_sections(subject: Subject) -> list[Section]:
@@ -41,10 +43,12 @@ def sensitivity_sections(subject: Subject) -> list[Section]:
 
 def _shap(subject: Subject, sample: Sample) -> list[Block]:
     model = subject.model
-    background = sample.inputs[-_SHAP_BACKGROUND:]
-    each = len(background) * set_count(len(model.inputs), _SHAP_ORDERS)
-    cases = sample.first(affordable(model, each, 20, 150)).inputs
-    shapley = share_out(model, cases, background, _SHAP_ORDERS, seed=0)
+    for orders, size in _SHAP_EFFORTS:
+        count = affordable(model, size * set_count(len(model.inputs), orders), 0, _MOST_SHAP_CASES)
+        if 2 * count >= _FEWEST_SHAP_CASES:
+            break
+    cases, background = sample.first(max(count, _FEWEST_SHAP_CASES)).inputs, sample.inputs[-size:]
+    shapley = share_out(model, cases, background, orders, seed=0)
     table, pictures = shapley.frame(), []
     for index, name in subject.drawn_targets:
         symbol, rows = text_symbol(model.targets[index]), table[table["target"] == name]
@@ -58,6 +62,6 @@ def _shap(subject: Subject, sample: Sample) -> list[Block]:
         "A SHAP value is how far one input moves one prediction from the mean prediction, and the values "
         f"of a case add up to its prediction. Here {len(cases)} {sample.origin} are compared with "
         f"{len(background)} cases like them"
-        f"{'' if shapley.is_exact else f', over {_SHAP_ORDERS} random orders of the inputs'}."
+        f"{'' if shapley.is_exact else f', over {orders} random orders of the inputs'}."
     )
     return [Text(text), Gallery(pictures, size="half" if len(pictures) != 6 else "")]
