@@ -23,6 +23,8 @@ _STEP_SHARE = 0.99
 _STARTING_MULTIPLIERS = 10.0
 #: The shares of the usual starting point that are added to a guess, to keep it inside the cones.
 _COLD_SLACKS, _COLD_MULTIPLIERS = 0.01, 0.05
+#: Keeps the start inside the cones where least squares gives nothing but zeros.
+_LEAST_START = 1e-6
 #: The gap is relative to the cost, or to this if the cost is smaller.
 _LEAST_COST = 0.05
 #: Unknowns or multipliers that grow this large along a ray show that there is no optimum.
@@ -77,8 +79,33 @@ class _Iterate:
         self.s = np.concatenate([np.ones(self.split), np.tile([1.0, 0.0, 0.0], cones)])
         self.z = _STARTING_MULTIPLIERS / self.degree * self.s
         self.inverse = np.empty((len(self.s), 3))
-        if program.guess is not None:
+        if program.guess is None:
+            self._start_by_least_squares()
+        else:
             self._start_near(*program.guess)
+
+    def _start_by_least_squares(self) -> None:
+        """Start from the smallest slacks and multipliers that fit the rows, moved well inside the cones.
+
+        This is Mehrotra's (1992) start. Elements differ in size by orders of magnitude, and a start that
+        ignores that takes twice the iterations.
+        """
+        program, system, centre = self.program, self.system, self.s
+        first, end = program.zeros_end, program.cones_end
+        zero_offsets, offsets = program.offsets[:first], program.offsets[first:end]
+        scaling.scale(centre, centre, self.split, self.inverse)
+        system.factorise(self.inverse)
+        self.x = system.solve(-system.transposed(offsets, first), -zero_offsets)[0]
+        weights, self.y = system.solve(program.cost, 0 * zero_offsets)
+        self.s = self._well_inside(system.times(self.x, first, end) + offsets, centre)
+        self.z = self._well_inside(system.times(weights, first, end), centre)
+
+    def _well_inside(self, vector: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        """Move each cone's part towards its axis, by its own size and by the mean size."""
+        cones = vector[self.split :].reshape(-1, 3)
+        cones[:, 0] = 2 * np.maximum(np.abs(cones[:, 0]), np.hypot(cones[:, 1], cones[:, 2]))
+        vector[: self.split] = 2 * np.abs(vector[: self.split])
+        return vector + max(vector @ centre / self.degree, _LEAST_START) * centre
 
     def _start_near(self, x: np.ndarray, multipliers: np.ndarray) -> None:
         """Start between a guess and the usual point (Skajaa, Andersen and Ye, 2013)."""

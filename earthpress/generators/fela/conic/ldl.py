@@ -1,182 +1,114 @@
 """Supernodal LDL' factorisation of a sparse symmetric quasi-definite matrix.
 
 Such a matrix can be factorised in any order without pivoting (Vanderbei, 1995), so the order and the
-pattern of the factor are found once, and every later factorisation is arithmetic alone. The factor is
-stored by columns, each starting with its pivot. Indices are unsigned, which spares numba a test for
-negative ones in the inner loops.
-"""
+pattern of the factor are found once, and every later factorisation is arithmetic alone.
 
-from typing import NamedTuple
+A supernode's columns end in the same rows, so a row is known by how far it lies from the end of a column.
+"""
 
 import numpy as np
 from numpy import uint64
-from scipy import sparse
-from scipy.sparse.linalg import spilu
 
+from earthpress.generators.fela.conic.lanes import LANES, load, multiply_add, spread, store
 from earthpress.generators.stress_field.compiled import compiled
 
 #: A pivot smaller than this, or of the wrong sign, has been lost to rounding.
 _LOST_PIVOT = 1e-13
 #: What replaces it. The step is then inexact, which the next iteration makes good.
 _STAND_IN_PIVOT = 1e-5
-
-
-class Pattern(NamedTuple):
-    """Where the factor's entries lie."""
-
-    place: np.ndarray  #: the turn at which each row of the matrix is eliminated
-    starts: np.ndarray  #: of each column's entries
-    rows: np.ndarray  #: of each entry
-    supernodes: np.ndarray  #: the first of each run of columns with one pattern, and then their number
-    targets: np.ndarray  #: the entries that each supernode updates, in the order of the work
-
-
-def analyse(matrix: sparse.csc_matrix) -> Pattern:
-    """Choose an order of elimination for a symmetric matrix of ones, and find the pattern of its factor."""
-    place = _minimum_degree(matrix)
-    starts, rows = _fill(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), place)
-    counts = np.diff(starts)
-    columns = np.arange(len(counts) - 1)
-    joins_next = (counts[:-1] == counts[1:] + 1) & (rows[starts[:-2] + np.uint32(1)] == columns + 1)
-    supernodes = np.flatnonzero(np.concatenate([[True], ~joins_next, [True]])).astype(np.uint32)
-    below = counts[supernodes[1:] - 1].astype(np.int64) - 1
-    targets = np.empty((below * (below + 1) // 2).sum(), dtype=np.uint32)
-    _find_targets(starts, rows, supernodes, targets)
-    return Pattern(place, starts, rows, supernodes, targets)
-
-
-def _minimum_degree(matrix: sparse.csc_matrix) -> np.ndarray:
-    """Return SuperLU's minimum-degree order. SciPy offers it only with a factorisation, here an empty one."""
-    size = matrix.shape[0]
-    dominant = matrix + size * sparse.identity(size, format="csc")
-    options = {"SymmetricMode": True, "Equil": False, "RowPerm": "NOROWPERM"}
-    factor = spilu(
-        dominant,
-        1.0,
-        1,
-        "basic",
-        "MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        relax=1,
-        panel_size=1,
-        options=options,
-    )
-    return factor.perm_c.astype(np.int64)
-
-
-@compiled
-def _fill(pointers: np.ndarray, indices: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the factor's pattern by walking the elimination tree: once to count, then to record."""
-    size = len(place)
-    order, parent, seen = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
-    filled, starts, rows = np.zeros(size, np.int64), np.zeros(size + 1, np.uint32), np.empty(0, np.uint32)
-    for i in range(size):
-        order[place[i]], parent[i] = i, -1
-    for recording in range(2):
-        for i in range(size):
-            if recording:
-                rows[starts[i]] = i
-            seen[i], filled[i] = i, 1
-            for entry in range(pointers[order[i]], pointers[order[i] + 1]):
-                j = place[indices[entry]]
-                while j < i and seen[j] != i:
-                    if recording:
-                        rows[starts[j] + filled[j]] = i
-                    elif parent[j] < 0:
-                        parent[j] = i
-                    seen[j] = i
-                    filled[j] += 1
-                    j = parent[j]
-        if not recording:
-            for i in range(size):
-                starts[i + 1] = starts[i] + filled[i]
-            rows = np.empty(starts[size], np.uint32)
-    return starts, rows
-
-
-@compiled
-def _find_targets(starts: np.ndarray, rows: np.ndarray, supernodes: np.ndarray, targets: np.ndarray) -> None:
-    count, one = uint64(0), uint64(1)
-    for node in range(1, len(supernodes)):
-        first, end = uint64(starts[supernodes[node] - 1]) + one, uint64(starts[supernodes[node]])
-        for a in range(first, end):
-            entry = uint64(starts[rows[a]])
-            for b in range(a, end):
-                while rows[entry] != rows[b]:
-                    entry += one
-                targets[count] = entry
-                count += one
-
-
-@compiled
-def locate(starts: np.ndarray, rows: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Return the entry of the factor that joins each pair of places."""
-    entries = np.empty(len(first), np.uint32)
-    for pair in range(len(first)):
-        column, row = min(first[pair], second[pair]), max(first[pair], second[pair])
-        low, high = np.int64(starts[column]), np.int64(starts[column + 1]) - 1
-        while low < high:
-            middle = (low + high) // 2
-            if rows[middle] < row:
-                low = middle + 1
-            else:
-                high = middle
-        entries[pair] = low
-    return entries
+_ONE, _TWO, _THREE, _FOUR, _LANES = map(uint64, (1, 2, 3, 4, LANES))
 
 
 @compiled
 def factorise(
     values: np.ndarray, signs: np.ndarray, starts: np.ndarray, supernodes: np.ndarray, targets: np.ndarray
 ) -> None:
-    """Overwrite the lower triangle with LD, and its diagonal with 1/D. ``signs`` are those of the pivots."""
-    one, two, three, four = uint64(1), uint64(2), uint64(3), uint64(4)
-    weights, count = np.empty(len(signs)), uint64(0)
+    """Overwrite the lower triangle with LD, and its diagonal with 1/D. ``signs`` are those of the pivots.
+
+    ``values`` must have ``LANES`` spare entries at its end.
+    """
+    sums, count = np.empty(4 * (len(signs) + LANES)), uint64(0)
     for node in range(len(supernodes) - 1):
         first, end = uint64(supernodes[node]), uint64(supernodes[node + 1])
-        height = uint64(starts[first + one] - starts[first])
-        # Each of the supernode's rows updates one later column: first its own, then those of others.
-        for row in range(height):
-            length, done = height - row, min(first + row, end)
-            is_own, own = done < end, uint64(starts[done])
-            for column in range(first, done):
-                weights[column] = values[uint64(starts[column + one]) - length] * values[starts[column]]
-            i = uint64(0)
-            while i + four <= length:  # four sums at a time stay in registers and run side by side
-                a = b = c = d = 0.0
-                for column in range(first, done):
-                    at, weight = uint64(starts[column + one]) - length + i, weights[column]
-                    a, b = a + weight * values[at], b + weight * values[at + one]
-                    c, d = c + weight * values[at + two], d + weight * values[at + three]
-                values[own + i if is_own else uint64(targets[count + i])] -= a
-                values[own + i + one if is_own else uint64(targets[count + i + one])] -= b
-                values[own + i + two if is_own else uint64(targets[count + i + two])] -= c
-                values[own + i + three if is_own else uint64(targets[count + i + three])] -= d
-                i += four
+        height = uint64(starts[first + _ONE] - starts[first])
+        # Each row updates one later column: first the supernode's own, then those of others. Four rows
+        # at a time take the finished columns' part, which is most of the work.
+        row = uint64(0)
+        while row < height:
+            done, length = min(first + row, end), height - row
+            stride, i = length + _LANES, uint64(0)
             while i < length:
-                a = 0.0
+                a = b = c = d = zero = spread(0.0)
                 for column in range(first, done):
-                    a += weights[column] * values[uint64(starts[column + one]) - length + i]
-                values[own + i if is_own else uint64(targets[count + i])] -= a
-                i += one
-            if not is_own:
-                count += length
-            elif values[own] * signs[done] > _LOST_PIVOT:
-                values[own] = 1 / values[own]
-            else:
-                values[own] = signs[done] / _STAND_IN_PIVOT
+                    at = uint64(starts[column + _ONE]) - length
+                    part = multiply_add(load(values, at + i), spread(values[starts[column]]), zero)
+                    a = multiply_add(part, spread(values[at]), a)
+                    b = multiply_add(part, spread(values[at + _ONE]), b)
+                    c = multiply_add(part, spread(values[at + _TWO]), c)
+                    d = multiply_add(part, spread(values[at + _THREE]), d)
+                store(sums, i, a)
+                store(sums, i + stride, b)
+                store(sums, i + _TWO * stride, c)
+                store(sums, i + _THREE * stride, d)
+                i += _LANES
+            rows = min(_FOUR, length if done == end else end - done)
+            for k in range(rows):
+                part_at, left = k * stride + k, length - k
+                if done == end:
+                    for i in range(left):
+                        values[targets[count + i]] -= sums[part_at + i]
+                    count += left
+                    continue
+                for column in range(done, done + k):
+                    at, i = uint64(starts[column + _ONE]) - left, uint64(0)
+                    weight = spread(values[at] * values[starts[column]])
+                    while i < left:
+                        total = multiply_add(load(values, at + i), weight, load(sums, part_at + i))
+                        store(sums, part_at + i, total)
+                        i += _LANES
+                own, sign = uint64(starts[done + k]), signs[done + k]
+                for i in range(left):
+                    values[own + i] -= sums[part_at + i]
+                values[own] = 1 / values[own] if values[own] * sign > _LOST_PIVOT else sign / _STAND_IN_PIVOT
+            row += rows
 
 
 @compiled
-def substitute(values: np.ndarray, starts: np.ndarray, rows: np.ndarray, vector: np.ndarray) -> None:
+def substitute(
+    values: np.ndarray, starts: np.ndarray, rows: np.ndarray, supernodes: np.ndarray, vector: np.ndarray
+) -> None:
     """Overwrite a right-hand side, in the order of elimination, with the solution."""
-    one = uint64(1)
-    for column in range(len(vector)):
-        scaled = vector[column] * values[starts[column]]
-        for entry in range(uint64(starts[column]) + one, uint64(starts[column + 1])):
-            vector[rows[entry]] -= values[entry] * scaled
-    for column in range(len(vector) - 1, -1, -1):
-        total = vector[column]
-        for entry in range(uint64(starts[column]) + one, uint64(starts[column + 1])):
-            total -= values[entry] * vector[rows[entry]]
-        vector[column] = total * values[starts[column]]
+    dense, sums = np.zeros(len(vector) + 2 * LANES), np.empty(LANES)
+    for node in range(len(supernodes) - 1):
+        first, end = uint64(supernodes[node]), uint64(supernodes[node + 1])
+        top, height = uint64(starts[first]), uint64(starts[first + _ONE] - starts[first])
+        for i in range(height):
+            dense[i] = vector[rows[top + i]]
+        for k in range(end - first):
+            # Whole blocks of lanes are quickest. They spoil only entries that are finished.
+            at, i = uint64(starts[first + k]) - k, (k + _ONE) // _LANES * _LANES
+            vector[first + k] = dense[k]
+            weight = spread(-dense[k] * values[at + k])
+            while i < height:
+                store(dense, i, multiply_add(load(values, at + i), weight, load(dense, i)))
+                i += _LANES
+        for i in range(end - first, height):
+            vector[rows[top + i]] = dense[i]
+    for node in range(len(supernodes) - 2, -1, -1):
+        first, end = uint64(supernodes[node]), uint64(supernodes[node + 1])
+        top, height = uint64(starts[first]), uint64(starts[first + _ONE] - starts[first])
+        k = end - first
+        for i in range(uint64(0), k, _LANES):  # lanes beyond either end of a column must add nothing
+            store(dense, i, spread(0.0))
+        for i in range(k, height):
+            dense[i] = vector[rows[top + i]]
+        store(dense, height, spread(0.0))
+        while k:
+            k -= _ONE
+            at, i, total = uint64(starts[first + k]) - k, (k + _ONE) // _LANES * _LANES, spread(0.0)
+            while i < height:
+                total = multiply_add(load(values, at + i), load(dense, i), total)
+                i += _LANES
+            store(sums, 0, total)
+            known = ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]))
+            vector[first + k] = dense[k] = (vector[first + k] - known) * values[at + k]

@@ -15,7 +15,9 @@ from numpy import uint64
 from scipy import sparse
 
 from earthpress.generators.fela.conic import ldl
+from earthpress.generators.fela.conic.lanes import LANES
 from earthpress.generators.fela.conic.matrix import ConeMatrix
+from earthpress.generators.fela.conic.pattern import Pattern, analyse, locate
 from earthpress.generators.stress_field.compiled import compiled
 
 _REGULARISATION = 1e-8
@@ -33,7 +35,7 @@ class NewtonSystem:
         self.pattern, self.pair_entries, equality_entries = _analysed(*layout, self.size)
         self.signs = np.full(len(self.pattern.place), -1.0)
         self.signs[self.pattern.place[: self.size]] = 1.0
-        self.constant = np.zeros(len(self.pattern.rows))
+        self.constant = np.zeros(len(self.pattern.rows) + LANES)
         self.constant[self.pattern.starts[:-1]] = _REGULARISATION * self.signs
         self.constant[equality_entries] = rows.data[: len(equality_entries)]
         self.values, self.scaled = np.empty_like(self.constant), rows.data.copy()
@@ -51,7 +53,7 @@ class NewtonSystem:
         """Return both parts of the solution for both parts of a right-hand side."""
         pattern, vector = self.pattern, np.empty(len(self.signs))
         vector[pattern.place] = np.concatenate([upper, lower])
-        ldl.substitute(self.values, pattern.starts, pattern.rows, vector)
+        ldl.substitute(self.values, pattern.starts, pattern.rows, pattern.supernodes, vector)
         vector = vector[pattern.place]
         return vector[: self.size], vector[self.size :]
 
@@ -67,7 +69,7 @@ class NewtonSystem:
 @lru_cache(maxsize=6)  # moving a mesh's nodes changes the values of its programs, but not their layout
 def _analysed(
     pointer_bytes: bytes, column_bytes: bytes, group_bytes: bytes, size: int
-) -> tuple[ldl.Pattern, np.ndarray, np.ndarray]:
+) -> tuple[Pattern, np.ndarray, np.ndarray]:
     """Return the factor's pattern, and its entries for each group's pairs of columns and for A."""
     pointers, columns, groups = (
         np.frombuffer(part, np.uint32).astype(np.int64) for part in (pointer_bytes, column_bytes, group_bytes)
@@ -78,8 +80,8 @@ def _analysed(
     first = np.concatenate([first, size + np.arange(zeros).repeat(np.diff(pointers[: zeros + 1]))])
     second = np.concatenate([second, columns[: pointers[zeros]]])
     half = sparse.csc_matrix((np.ones(len(first)), (first, second)), shape=(size + zeros,) * 2)
-    pattern = ldl.analyse((half + half.T).sign())
-    entries = ldl.locate(pattern.starts, pattern.rows, pattern.place[first], pattern.place[second])
+    pattern = analyse((half + half.T).sign())
+    entries = locate(pattern.starts, pattern.rows, pattern.place[first], pattern.place[second])
     return pattern, entries[:pairs], entries[pairs:]
 
 
