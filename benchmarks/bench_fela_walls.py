@@ -13,8 +13,8 @@ from earthpress.generators.diagram.analysis import solve_diagram
 from earthpress.generators.fela.real_wall import bound_wall
 from earthpress.generators.wall_description import Wall
 
-#: The meshes were tuned on seed 1. No wall of this seed took part.
-SEED, COUNT = 20262, 200
+#: The meshes were tuned on seeds 1 to 4 and 20262. No wall of this seed took part.
+SEED, COUNT = 20264, 200
 
 
 def measure(wall: Wall) -> dict[str, float]:

@@ -31,7 +31,7 @@ def _wall(random: np.random.Generator, state: str) -> Wall:
     crest = height * random.uniform(0.3, 1.2)
     start, width = height * random.uniform(0.1, 0.8), random.uniform(1.5, 4)
     surcharge, pressure = sometimes(0.6, 5, 25), sometimes(0.6, 10, 50)
-    pressure = min(pressure, _bearing_capacity(layers[0], width, surcharge) / 3)
+    pressure = min(pressure, _bearing_capacity(layers[0], width, surcharge, slope * (ground > 0)) / 3)
     # A flexible strip needs a surcharge beside it, or its edge fails.
     strip = StripLoad(start, start + width, pressure, rigid=not (surcharge > 10 and random.uniform() < 0.5))
     return Wall(
@@ -46,8 +46,9 @@ def _wall(random: np.random.Generator, state: str) -> Wall:
     )
 
 
-def _bearing_capacity(soil: Layer, width: float, surcharge: float) -> float:
-    """Return that of a smooth strip, with half of Hansen's Nγ for a rough one."""
+def _bearing_capacity(soil: Layer, width: float, surcharge: float, slope: float) -> float:
+    """Return that of a smooth strip, with half of Hansen's Nγ for a rough one, and Vesić's slope factor."""
     friction = math.tan(math.radians(soil.phi))
     nq = math.exp(math.pi * friction) * math.tan(math.radians(45 + soil.phi / 2)) ** 2
-    return (nq - 1) * (surcharge + soil.cohesion / friction + 0.375 * friction * soil.unit_weight * width)
+    level = (nq - 1) * (surcharge + soil.cohesion / friction + 0.375 * friction * soil.unit_weight * width)
+    return level * (1 - math.tan(math.radians(abs(slope)))) ** 2

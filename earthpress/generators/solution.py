@@ -19,6 +19,7 @@ class Thrust:
     vertical: float | None  #: downwards on the wall; None where the method does not give it
     height: float | None  #: above the foot; None where the method does not give it
     unit: str  #: such as "kN/m", or "γH²/2"
+    height_is_estimate: bool = False  #: limit analysis bounds the force alone
 
 
 @dataclass(frozen=True)

@@ -153,7 +153,7 @@ def test_tension_that_lowers_an_active_thrust_is_warned_of_and_cracks_remove_it(
 
 
 def test_bounds_that_are_far_apart_have_no_mean():
-    solution = FELA.solve(state="passive", phi=43, delta=38, height=1, theta=45, max_elements=200)
+    solution = FELA.solve(state="passive", phi=43, delta=40, height=1, theta=45, max_elements=200)
     assert solution.thrust is None and "too far apart" in solution.warnings[0]
     assert 0 < solution.thrust_static < solution.thrust_kinematic
 
@@ -282,3 +282,8 @@ def test_listing_the_solvers_loads_no_cone_solver():
         "sys.exit(bool({'clarabel', 'scipy'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_factors_are_tight_for_a_fully_rough_wall_in_soil_with_almost_no_friction():
+    solution = FACTORS.solve(state="active", phi=0.0675, roughness=0.9995)
+    assert solution.gap <= 0.25 and solution.Fc == pytest.approx(solution.Fc_exact, rel=0.00125)

@@ -291,7 +291,8 @@ REAL_CHANGES = {
         {"footings": (Footing(FOOTING.start, FOOTING.end, 1.01 * FOOTING.force, FOOTING.centre),)},
         False,
     ),
-    "footing's centre": ({"footings": (replace(FOOTING, centre=FOOTING.centre + 1e-3),)}, True),
+    # The footing tilts away from the wall, so it is a shift towards the wall that sinks it into the ground.
+    "footing's centre": ({"footings": (replace(FOOTING, centre=FOOTING.centre - 1e-2),)}, True),
     "crest": ({"surface": ((0.0, 0.0), (0.6, 0.101))}, True),
     "face": ({"corners": (REAL.corners[0], (0.101, -0.4), REAL.corners[2])}, True),
     "rock": ({"base": -1.201}, True),

@@ -246,3 +246,41 @@ def test_fela_is_the_simplest_case_of_a_wall():
     solution = get_solver("fela").solve(state="active", height=5, **case)
     same = wall(Layer(18, 18, 26, delta=10, cohesion=8), beta=6, kh=0.1)
     assert bounds(same) == [solution.thrust_kinematic, solution.thrust_static]
+
+
+LAYERED = (
+    Layer(17, 19, 32, 3.85, 15),
+    Layer(18, 20, 39, 5.35, 14, 7),
+    Layer(17, 19, 33, delta=1, cohesion=11),
+)
+
+
+def test_a_very_slight_slope_gives_the_thrust_of_level_ground_and_the_sheet_says_where_it_ends():
+    level = wall(*LAYERED, height=7, water_depth=3)
+    sloping = replace(level, beta=-0.001)
+    assert overlap(bounds(sloping, 2), bounds(level, 2))
+    assert "The ground is taken as level beyond 105 m." in assumptions(bound_wall(sloping, 5).details)
+    assert not any("level beyond" in text for text in assumptions(bound_wall(level, 5).details))
+
+
+@pytest.mark.parametrize("ground", [{"beta": -2.5}, {"surface": ((0.0, 0.0), (140.0, -6.1))}])
+def test_ground_that_falls_through_a_thin_stratum_has_bounds(ground):
+    one = wall(*LAYERED, height=7.26, water_depth=3.84, surcharge=7.6)
+    assert bounds(replace(one, **ground), 3)[1] < bounds(one, 3)[1] * 1.01
+
+
+def test_cracked_soil_under_an_overhang_does_not_press_on_it():
+    soil = Layer(18, 18, 25, delta=10, cohesion=9.3, adhesion=2)
+    static, kinematic = bounds(wall(soil, face=((0.0, 0.0), (-0.64, -8.25)), surcharge=20), 0.3)
+    assert static == pytest.approx(kinematic, rel=0.003)
+
+
+def test_a_footing_that_tilts_towards_the_wall_is_found_although_a_wedge_in_front_of_it_is_not_far_off():
+    """The wedge in front of the footing is a mechanism too, with a quarter less thrust."""
+    layers = (
+        Layer(16.2, 18, 30.8, 1.12, 3, 10.6, 0.5),
+        Layer(16.8, 19, 35, 2.26, 9.6, 6.8, 0.9),
+        Layer(18, 20, 38, delta=17),
+    )
+    one = wall(*layers, height=4, beta=-5.3, loads=(StripLoad(1.29, 5.1, 47),))
+    assert bounds(one, 6)[0] > 1.2 * bounds(replace(one, loads=()), 6)[1]

@@ -16,7 +16,7 @@ from earthpress.generators.fela.verify import TOLERANCE, kinematic_violation, st
 
 #: The quick solver; then Clarabel as it comes, and regularised enough to cure most numerical failures.
 _SOLVERS = (
-    partial(interior_point.solve, gap=1e-6, residual=1e-8),
+    partial(interior_point.solve, gap=1e-5, residual=1e-8),
     partial(general.solve, regularisation=1e-8),
     partial(general.solve, regularisation=1e-7),
 )

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from earthpress.generators.fela.triangulation import project, triangulate
 _OPEN = -1
 #: The box reaches this many times as far as the furthest feature, and is at least this share as deep as wide.
 _MARGIN, _DEPTH_SHARE = 1.5, 0.4
+#: A slope may end this many wall heights away, beyond any mechanism, if an outcrop is this much further.
+_LEVEL_FROM, _FAR_OUTCROP = 15.0, 2.0
 
 
 def soil_mesh(
@@ -21,13 +24,16 @@ def soil_mesh(
     guides: np.ndarray,
     spacing: Callable[[np.ndarray], np.ndarray],
     reach: tuple[float, float],
+    columns: Sequence[float] = (),
 ) -> Mesh:
     """Return a mesh whose edges follow the strata, the cracks' base, the loads' edges and most ``guides``.
 
-    ``reach`` is the least x and depth to which its finite elements extend, if there is soil there.
+    ``reach`` is the least x and depth to which its finite elements extend, if there is soil there. Edges also
+    follow a vertical line at each x in ``columns``.
     """
     outline, labels = _outline(problem, *reach)
     left, right = outline[:, 0].min() - 1, outline[:, 0].max()
+    top, bottom = outline[:, 1].max() + 1, outline[:, 1].min() - 1
     crack_base = _ground_line(
         problem, np.array([left, *(x for x, _ in problem.surface[1:] if x < right), right])
     )
@@ -36,6 +42,7 @@ def soil_mesh(
         np.array([[(left, y), (right, y)] for y in problem.levels]).reshape(-1, 2, 2),
         as_segments(crack_base)[: len(crack_base) * (problem.crack_depth > 0)],
         _ground_line(problem, problem.load_edges)[:, None].repeat(2, axis=1),
+        np.array([[(x, top), (x, bottom)] for x in columns]).reshape(-1, 2, 2),
     ]
     if problem.base is not None:  # one edge from wall to wall would seem to lie on them too
         required.append(np.tile(((outline[labels == Side.BASE, 0][0] + right) / 2, problem.base), (1, 2, 1)))
@@ -68,13 +75,22 @@ def fan_centres(problem: WallProblem) -> np.ndarray:
 
 
 def outcrops(problem: WallProblem) -> np.ndarray:
-    """Return the x at which an endless slope, or the base of its cracks, meets each stratum and the rock."""
-    (x, y), slope = problem.surface[-1], math.tan(problem.beta)
+    """Return the x at which the ground, or the base of its cracks, meets each stratum and the rock."""
+    x, y = np.array(problem.surface).T
+    slopes, ends = np.append(np.diff(y) / np.diff(x), math.tan(problem.beta)), np.append(x[1:], np.inf)
     levels = np.append(problem.levels, [] if problem.base is None else problem.base)
-    found = np.array(
-        [x + (level + drop - y) / slope for level in levels for drop in {0, problem.crack_depth} if slope]
-    )
-    return found[found > x]
+    levels = np.union1d(levels, levels + problem.crack_depth)[:, None]
+    found = x + (levels - y) / np.where(slopes == 0, np.nan, slopes)
+    return found[(found > x) & (found < ends)]
+
+
+def levelled_far_away(problem: WallProblem) -> WallProblem:
+    """End a slope if it is so slight that it meets a stratum too far away to mesh."""
+    end = max(_LEVEL_FROM, 2 * max([problem.surface[-1][0], *problem.load_edges]))
+    if problem.width is not None or outcrops(problem).max(initial=0.0) <= _FAR_OUTCROP * end:
+        return problem
+    corner = (end, float(problem.ground(np.array(end))))
+    return replace(problem, surface=(*problem.surface, corner), beta=0.0)
 
 
 def crack_tip(problem: WallProblem) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from earthpress.generators.fela.analysis import Analysis
 from earthpress.generators.fela.mechanism import Mechanism
+from earthpress.generators.fela.real_wall import wall_load
 from earthpress.generators.solution import Sketch, Thrust
 from earthpress.generators.wall_sketch import section_sketch
 
@@ -33,11 +34,13 @@ def sketch_analysis(analysis: Analysis) -> Sketch:
     depth, pressure = stresses.wall_pressure
     units = analysis.wall.units
     has_thrust = stresses.problem.pivot is None and not math.isnan(analysis.mean)
+    force, moment, *_ = wall_load(analysis)
+    arm = moment / force if force > 0 else None
     return replace(
         section_sketch(analysis.wall),
         failure_surfaces=tuple(height * line for line in (failure_surfaces(mechanism) if mechanism else [])),
         depth=height * depth,
         pressure=analysis.stress_scale * pressure,
         pressure_label=f"normal pressure of the static field [{units.stress}]",
-        thrust=Thrust(analysis.mean, None, None, units.force) if has_thrust else None,
+        thrust=Thrust(analysis.mean, None, arm, units.force, height_is_estimate=True) if has_thrust else None,
     )

@@ -87,6 +87,8 @@ def assumptions(analysis: Analysis) -> list[str]:
         "profile. The bounds are for those pieces.": analysis.suction_error,
         "A rigid strip is a smooth footing, free to settle and tilt.": problem.footings,
         "kh and kv act on the soil's total weight and on the loads.": wall.kh or wall.kv,
+        f"The ground is taken as level beyond {problem.surface[-1][0] * wall.height:.3g} {length}.": wall.beta
+        and not problem.beta,
         "The soil is bonded to the rock.": problem.base,
         "The second wall is fixed, and as rough as the first.": problem.width,
     }

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress.errors import InputError, SolverError
-from earthpress.generators.fela.domain import soil_mesh
+from earthpress.generators.fela.domain import levelled_far_away, soil_mesh
 from earthpress.generators.fela.mechanism import Mechanism
 from earthpress.generators.fela.problem import WallProblem
 from earthpress.generators.fela.standing import GROUND_FAILS
 from earthpress.generators.fela.starts import is_uniform, start
 from earthpress.generators.fela.stresses import StressField
-from earthpress.generators.fela.tactics import Search, gain
+from earthpress.generators.fela.tactics import Search, adapting_mechanism, gain
 from earthpress.generators.fela.verify import TOLERANCE, static_violation
 
 #: The search ends once it has solved this many times ``max_elements`` in all.
-WORK_PER_ELEMENT = 12
+WORK_PER_ELEMENT = 24
 #: The weight of the latest step in a tactic's moving average of gain per work.
 _LATEST_WEIGHT = 0.7
 #: One failed step says little, so a tactic starts as if it had closed this share of the gap.
@@ -26,6 +26,8 @@ _LEAST_SHARE = 0.3
 #: A plain wall that turns about its toe has an all but exact static bound, so the mean is off by a whole half
 #: of the gap. It is quick to solve, and is taken to this share of the target.
 _TOE_ROTATION = 0.4
+#: After solving this many elements, a gap of this many times the target suggests the wrong mechanism.
+_SECOND_START_WORK, _SECOND_START_GAP = 10_000, 1.8
 #: Each bound is strict to the tolerance, so the two may cross by a small multiple of it.
 _CROSSING = 20 * TOLERANCE
 
@@ -53,7 +55,7 @@ def find_bracket(problem: WallProblem, target_gap: float, max_elements: int) -> 
     """Tighten both bounds until they are within ``target_gap`` %, or the limit on elements is reached."""
     if fluid := _hydrostatic(problem):
         return Bracket(fluid, None)
-    search = Search(problem, max_elements)
+    search = Search(levelled_far_away(problem), max_elements)
     _tighten(search, target_gap)
     return _checked(search)
 
@@ -66,12 +68,13 @@ def _tighten(search: Search, target_gap: float) -> None:
     problem, tactics = search.problem, start(search)
     if problem.pivot == problem.corners[-1] and is_uniform(problem):
         target_gap *= _TOE_ROTATION
-
-    def is_met() -> bool:
-        static, kinematic = search.static, search.kinematic
-        return bool(static and kinematic and problem.gap(static.power, kinematic.power) <= target_gap)
-
-    while tactics and not is_met() and search.work < WORK_PER_ELEMENT * search.max_elements:
+    may_start_again = True
+    while tactics and search.gap > target_gap and search.work < WORK_PER_ELEMENT * search.max_elements:
+        if may_start_again and search.work > _SECOND_START_WORK and search.static:
+            may_start_again = False
+            # Adapting only improves the mechanism that it began with. The stresses' mesh favours none.
+            if search.gap > _SECOND_START_GAP * target_gap:
+                tactics.append(adapting_mechanism(search, search.static.mesh))
         tactic = max(tactics, key=lambda candidate: candidate.promise)
         idlest = min(tactics, key=lambda candidate: candidate.work)
         if tactic.promise < math.inf and idlest.work < _LEAST_SHARE * tactic.work:

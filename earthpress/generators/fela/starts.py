@@ -8,7 +8,7 @@ import numpy as np
 
 from earthpress.generators.fela import layouts
 from earthpress.generators.fela.bounds import static_bound
-from earthpress.generators.fela.guides import guided_mesh
+from earthpress.generators.fela.guides import fan_origin, guided_mesh
 from earthpress.generators.fela.mechanism import Mechanism
 from earthpress.generators.fela.mesh import Mesh
 from earthpress.generators.fela.problem import NO_PRESSURE, WallProblem
@@ -59,17 +59,20 @@ def _start_any_wall(search: Search, plane: UniformWall) -> list[Tactic]:
     wedges = static_bound(plane.problem, layouts.wedge_mesh(plane, angles))
     lines = trace_slip_lines(plane, wedges, angles) if wedges else None
 
+    origin = fan_origin(problem)
+
     def toe_line(sectors: int, stretch: float) -> np.ndarray:
         if lines and lines.turn > 0:
             line = lines.toe_line(sectors + round(math.degrees(lines.turn) / _DEGREES_A_SECTOR))
         else:
             line = layouts.straight_toe_line(plane, sectors + 1)
         axes = np.array([problem.face[-1], line[-1]])  # along the wall, and along the ground
-        return np.linalg.solve(axes.T, line.T).T * (1.0, stretch) @ axes
+        line = (1 + origin[1]) * np.linalg.solve(axes.T, line.T).T * (1.0, stretch) @ axes
+        return np.vstack([problem.face[-1] - origin, line[1:]])
 
     reach = toe_line(1, 1.0)[-1, 0]
     stretches = [1.0]
-    for stretch in np.append(problem.load_edges, [x for x, _ in problem.surface]) / reach:
+    for stretch in (np.append(problem.load_edges, [x for x, _ in problem.surface[1:]]) - origin[0]) / reach:
         is_new = np.abs(stretch / np.array(stretches) - 1).min() > 0.05
         if is_new and _STRETCHES[0] < stretch < _STRETCHES[1] and len(stretches) < _MOST_STRETCHES:
             stretches.append(stretch)

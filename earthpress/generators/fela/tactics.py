@@ -25,7 +25,13 @@ Field = StressField | Mechanism
 #: The share of the elements that one refinement splits.
 _SPLIT_SHARE = 0.2
 #: Moving nodes has stalled once two steps together close less than this share of the gap.
-_STALL = 0.15
+_STALL = 0.25
+#: A mesh is given up if it trails the best of its kind by this many times what its last refinement gained.
+_HOPELESS = 1.5
+#: Bounds that differ by less than this share of the thrust differ by the solver's tolerance.
+_NOISE = 1e-4
+#: The stiffness and the damping of a move, over the size of the thrust. The results change little with them.
+_STATIC_MOVE, _KINEMATIC_MOVE = (0.25, 0.04), (0.15, 1.5)
 #: Elements beyond this x, in wall heights, are the long ones that most often leave a program infeasible.
 _FAR = 2.0
 #: A prop's price over the wall's thrust. It must exceed the ground's heave for each unit that the wall moves.
@@ -52,6 +58,11 @@ class Search:
     def width(self) -> float:
         return self.kinematic.power - self.static.power if self.static and self.kinematic else math.inf
 
+    @property
+    def gap(self) -> float:
+        static, kinematic = self.static, self.kinematic
+        return self.problem.gap(static.power, kinematic.power) if static and kinematic else math.inf
+
     def try_static(self, mesh: Mesh, guess: Optimum | None = None) -> StressField | None:
         """Solve for a stress field on ``mesh``, and keep it if it is the best."""
         self.work += len(mesh.triangles)
@@ -71,6 +82,10 @@ class Search:
         if field and (not self.kinematic or field.power < self.kinematic.power):
             self.kinematic = field
         return field
+
+    def lead_over(self, field: Field) -> float:
+        """Return by how much the best bound of its kind is tighter than this field's."""
+        return gain(field, (self.static if isinstance(field, StressField) else self.kinematic) or field)
 
     def fits(self, mesh: Mesh) -> bool:
         return len(mesh.triangles) <= self.max_elements
@@ -146,8 +161,7 @@ def remesh(
     """Solve on ever finer meshes, up to the element limit or until another tactic is too far ahead."""
     last_gain = math.inf
     for mesh in meshes:
-        best = search.static if isinstance(last, StressField) else search.kinematic
-        if not search.fits(mesh) or (last and best and gain(last, best) > max(last_gain / 2, 0.0)):
+        if not search.fits(mesh) or (last and search.lead_over(last) > max(last_gain / 2, 0.0)):
             return
         if field := attempt(mesh):
             last_gain, last = gain(last, field) if last else math.inf, field
@@ -157,7 +171,7 @@ def remesh(
 def adapt(search: Search, field: Field) -> Iterator[Field]:
     """Move nodes while that pays, then split the elements that matter most, and repeat."""
     attempt = search.try_static if isinstance(field, StressField) else search.try_kinematic
-    caution = 1.0
+    caution, earlier = 1.0, None
     while True:
         gains = [math.inf, math.inf]
         while sum(gains[-2:]) > _STALL * min(abs(search.width), search.problem.gap_scale(field.power)):
@@ -170,7 +184,10 @@ def adapt(search: Search, field: Field) -> Iterator[Field]:
             else:
                 caution = min(4 * caution, 100.0)
             yield field
-        caution = min(caution, 1.0)
+        noise = _NOISE * search.problem.gap_scale(field.power)
+        if earlier and search.lead_over(field) > _HOPELESS * max(gain(earlier, field), noise):
+            return
+        caution, earlier = min(caution, 1.0), field
         mesh = _split(search, field)
         if not search.fits(mesh) or not (trial := attempt(mesh)):
             return
@@ -184,14 +201,11 @@ def gain(before: Field, after: Field) -> float:
 
 
 def _moved(field: Field, caution: float) -> tuple[Mesh, Optimum] | None:
-    """Take one step. The weights are empirical, and the results change little with them."""
-    problem, mesh = field.problem, field.mesh
+    problem, is_static = field.problem, isinstance(field, StressField)
     scale = caution * max(problem.gap_scale(field.power), problem.mean("cohesion"))
-    if isinstance(field, StressField):
-        return move_nodes(
-            StaticProgram(problem, mesh), field.zones, field.optimum, 0.25 * scale, 0.04 * scale
-        )
-    return move_nodes(KinematicProgram(problem, mesh), field.zones, field.optimum, 0.15 * scale, 1.5 * scale)
+    program = (StaticProgram if is_static else KinematicProgram)(problem, field.mesh)
+    stiffness, damping = _STATIC_MOVE if is_static else _KINEMATIC_MOVE
+    return move_nodes(program, field.zones, field.optimum, stiffness * scale, damping * scale)
 
 
 def _split(search: Search, field: Field) -> Mesh:

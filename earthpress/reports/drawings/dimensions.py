@@ -82,7 +82,7 @@ def mark_thrust(axes: Axes, sketch: Sketch, wall_friction: float | None = None) 
         "\\$", "$"
     )
     axes.annotate(
-        text,
+        "≈ " * thrust.height_is_estimate + text,
         (x, (foot + level) / 2),
         (-2, 0),
         textcoords="offset points",

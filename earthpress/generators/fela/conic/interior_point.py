@@ -29,6 +29,8 @@ _LEAST_START = 1e-6
 _LEAST_COST = 0.05
 #: Unknowns or multipliers that grow this large along a ray show that there is no optimum.
 _DIVERGED = 1e6
+#: The start may be far from feasible, so this many steps are taken before either sign counts.
+_SETTLING = 8
 #: So does a dual cost that exceeds the primal one, which it should stay below, by this factor.
 _RUNAWAY = 1e3
 
@@ -50,7 +52,7 @@ def solve(program: ConeMatrix, gap: float, residual: float) -> tuple[np.ndarray,
     """
     iterate, near, misses = _Iterate(program), None, 0
     with np.errstate(all="ignore"):
-        for _ in range(_MAX_ITERATIONS):
+        for count in range(_MAX_ITERATIONS):
             iterate.measure()
             size = max(abs(iterate.cost), _LEAST_COST)
             error = max(iterate.s @ iterate.z, np.abs(iterate.dual).max()) / (gap * size)
@@ -62,7 +64,8 @@ def solve(program: ConeMatrix, gap: float, residual: float) -> tuple[np.ndarray,
                 near = iterate.x.copy(), np.concatenate([iterate.y, iterate.z])
             if max(error, breach) < 1 or misses > _PATIENCE:
                 break
-            iterate.check_divergence()
+            if count >= _SETTLING:
+                iterate.check_divergence()
             iterate.advance()
     return near
 
