@@ -10,6 +10,7 @@ from benchmarks.measure import Figure
 from earthpress.errors import InputError, SolverError
 from earthpress.generators.cases import Cases
 from earthpress.generators.diagram.analysis import solve_diagram
+from earthpress.generators.diagram.reservations import warn_of_limits
 from earthpress.generators.fela.real_wall import bound_wall
 from earthpress.generators.wall_description import Wall
 
@@ -28,8 +29,11 @@ def measure(wall: Wall) -> dict[str, float]:
         )
     seconds, cases = time.process_time() - start, Cases({}, 1)
     with np.errstate(all="ignore"):
-        diagram = solve_diagram(wall.as_batch(), cases).outputs()["thrust"][0]
-    return outputs | {"seconds": seconds, "diagram": diagram if cases.ok[0] else np.nan}
+        diagram = solve_diagram(wall.as_batch(), cases)
+        thrust = diagram.outputs()["thrust"]
+        warn_of_limits(diagram, thrust, cases)
+    by_hand = {"diagram": thrust[0] if cases.ok[0] else np.nan, "warned": bool(cases.warnings)}
+    return outputs | by_hand | {"seconds": seconds}
 
 
 def run() -> Iterator[Figure]:
@@ -59,3 +63,8 @@ def figures(walls: list[Wall], rows: list[dict[str, float]]) -> Iterator[Figure]
             name = f"diagram over the bounds' mean, {state}, {'with' if loaded else 'without'} a strip"
             note = f"median of {len(found)} walls; from {found.min():+.1f} to {found.max():+.1f} %"
             yield Figure(name, np.median(found), "%", note=note)
+    unsafe = excess * [1 if wall.state == "passive" else -1 for wall in walls]
+    silent = unsafe[[not row["warned"] for row in rows] & ~np.isnan(unsafe)]
+    yield Figure(
+        "diagram with no warning, furthest on the unsafe side", silent.max(), f"% of {len(silent)} walls"
+    )

@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.measure import Figure
 from benchmarks.worst_case import Case, worst_case
 from earthpress.errors import EarthpressError
-from earthpress.generators import get_solver
+from earthpress.generators import WallFile, get_solver
 from earthpress.generators import method_errors as stated
 from earthpress.studies.predictors import BUNDLED
 
@@ -28,6 +28,17 @@ UNSATURATED = {"height": (4, 10), "hunch_depth": (1 / 3, 2 / 3), "phi": (20, 45)
 NARROW_FILLS = {"aspect_ratio": (3, 6), "cohesion_share": (0, 1), "phi": (5, 45), "mu": (0.2, 1)}
 VERTICAL_WALLS = {"phi": (20, 45), "delta_ratio": (-1, 1), "beta_ratio": (-1, 1)}
 LEANING_WALLS = VERTICAL_WALLS | {"wall_angle": (-20, 20), "kh": (0, 0.3)}
+SANDS = {"phi_top": (24, 40), "phi_bottom": (24, 40), "share": (0.2, 0.8), "delta_ratio": (0, 2 / 3)}
+TWO_SANDS = """
+state = "active"
+parameters = { phi_top = 30, phi_bottom = 30, share = 0.5, delta_ratio = 0, beta = 0 }
+wall.height = 1
+ground.beta = "beta"
+layers = [
+    { thickness = "share", unit_weight = 18, phi = "phi_top", delta_ratio = "delta_ratio" },
+    { unit_weight = 18, phi = "phi_bottom", delta_ratio = "delta_ratio" },
+]
+"""
 LOW, HIGH = -1, 1
 
 #: A method's value, then the two bounds on it; None for a case that does not count.
@@ -37,6 +48,7 @@ Comparison = tuple[float, float, float] | None
 def run() -> Iterator[Figure]:
     for part in (hunchback_figures, narrow_figures, stress_field_figures, coulomb_figures, rankine_figures):
         yield from part()
+    yield from diagram_figures()
 
 
 def hunchback_figures() -> Iterator[Figure]:
@@ -88,6 +100,17 @@ def rankine_figures() -> Iterator[Figure]:
         yield Figure(name, max(worst, 0), "%", at_most=limit)
 
 
+def diagram_figures() -> Iterator[Figure]:
+    sloping = SANDS | {"beta": (-14, 14)}
+    for name, state, ranges, side, limit in (
+        ("active, level ground", "active", SANDS, LOW, stated.DIAGRAM_UNWARNED),
+        ("active, too low", "active", sloping, LOW, stated.DIAGRAM_ACTIVE_LOW),
+        ("passive, too high", "passive", sloping, HIGH, stated.DIAGRAM_PASSIVE_HIGH),
+    ):
+        compare = partial(two_sands, state)
+        yield search(f"diagram on two sands, {name}", compare, ranges, side, limit, samples=8, starts=1)
+
+
 def search(
     name: str,
     compare: Callable[[Case], Comparison],
@@ -136,6 +159,12 @@ def unsaturated(case: Case) -> Comparison:
         bracket.thrust_static,
         bracket.thrust_kinematic,
     )
+
+
+def two_sands(state: str, case: Case) -> Comparison:
+    wall = WallFile(TWO_SANDS)
+    bracket = wall.solve(state=state, method="limit-analysis", target_gap=2, max_elements=1000, **case)
+    return wall.solve(state=state, **case).thrust, bracket.thrust_static, bracket.thrust_kinematic
 
 
 def narrow(case: Case) -> Comparison:

@@ -153,6 +153,8 @@ def _usual_values(parameter: Parameter, method: Method) -> str:
     if not parameter.is_number:
         return " ".join(parameter.choices or ("false", "true"))
     low, high = _usual_range(parameter, method)
+    if parameter.name == "delta" and (friction := method.starts["delta"]):  # any more could exceed phi
+        low, high = 0, friction
     return " ".join(display.number(value, 3) for value in (low, (low + high) / 2, high))
 
 

@@ -19,7 +19,7 @@ _SHEET_HEIGHT = 1100
 
 
 def show() -> None:
-    form, results = st.columns([6, 5], gap="large")
+    form, results = st.columns([5, 6], gap="large")
     with form:
         st.header("Wall file", anchor=False)
         display.note("Describe layers, water and loads. The drawing follows when you leave the box.")

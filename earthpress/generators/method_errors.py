@@ -15,6 +15,9 @@ STRESS_FIELD_PASSIVE_LOW, STRESS_FIELD_ACTIVE_HIGH = 40, 45
 COULOMB_ACTIVE_LOW = 60
 #: The largest error of a ``coulomb`` result that has no warning.
 COULOMB_UNWARNED = 7
+DIAGRAM_ACTIVE_LOW, DIAGRAM_PASSIVE_HIGH = 10, 100
+#: The same for the active diagram on two layers of sand.
+DIAGRAM_UNWARNED = 2
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,33 @@ COULOMB_ACTIVE = MethodError(
     "Use stress-field or fela.",
     cue="Coulomb's active value",
 )
-_ALL = (HUNCHBACK, NARROW, *STRESS_FIELD.values(), COULOMB_ROUGH, COULOMB_PASSIVE, COULOMB_ACTIVE)
+DIAGRAM_LAYERS = {
+    state: MethodError(
+        "diagram",
+        "The diagram takes each layer as if it were alone, which can be unsafe here: on two sands with phi "
+        f"from 24 to 40 deg, under slopes up to 14 deg, its {state} thrust is up to {percent} % too {side}. "
+        "Check it by limit analysis.",
+    )
+    for state, side, percent in (
+        ("active", "low", DIAGRAM_ACTIVE_LOW),
+        ("passive", "high", DIAGRAM_PASSIVE_HIGH),
+    )
+}
+DIAGRAM_ROUGH = MethodError(
+    "diagram",
+    "On a rough wall, a surcharge or an upper layer gives less passive resistance than K times its weight, "
+    "so this thrust can be too high. Check it by limit analysis.",
+)
+_ALL = (
+    HUNCHBACK,
+    NARROW,
+    *STRESS_FIELD.values(),
+    COULOMB_ROUGH,
+    COULOMB_PASSIVE,
+    COULOMB_ACTIVE,
+    *DIAGRAM_LAYERS.values(),
+    DIAGRAM_ROUGH,
+)
 
 
 def method_notes(messages: Iterable[object], solver_name: str | None = None) -> list[str]:

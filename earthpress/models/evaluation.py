@@ -51,6 +51,14 @@ class Evaluator:
             widths[:, k] = (target.half_width or 0.0) * factor
         return widths
 
+    def values_and_signs(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the values, and a mask of the cases whose intervals have signs that the targets have had."""
+        if not any(target.sign_to_check for target in self.targets):
+            return self.values(inputs), np.ones(len(inputs), dtype=bool)
+        values, low, high = self.with_interval(inputs)
+        kept = [target.keeps_sign(low[:, k], high[:, k]) for k, target in enumerate(self.targets)]
+        return values, np.all(kept, axis=0)
+
     def with_interval(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the values and both ends of their intervals, from one pass through the form."""
         features, baselines = (

@@ -362,10 +362,7 @@ class Surrogate:
         inputs = self._as_array(inputs)
         inside = self.valid_range.contains(inputs)
         if any(target.sign_to_check for target in self.targets):
-            for target, low, high in zip(
-                self.targets, *map(np.transpose, self.interval(inputs)), strict=True
-            ):
-                inside &= target.keeps_sign(low, high)
+            inside[inside] = self._evaluator.values_and_signs(inputs[inside])[1]
         return inside
 
     def example_case(self) -> dict[str, float]:

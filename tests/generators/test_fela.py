@@ -153,7 +153,7 @@ def test_tension_that_lowers_an_active_thrust_is_warned_of_and_cracks_remove_it(
 
 
 def test_bounds_that_are_far_apart_have_no_mean():
-    solution = FELA.solve(state="passive", phi=43, delta=40, height=1, theta=45, max_elements=200)
+    solution = FELA.solve(state="passive", phi=44, delta=42, height=1, theta=45, max_elements=200)
     assert solution.thrust is None and "too far apart" in solution.warnings[0]
     assert 0 < solution.thrust_static < solution.thrust_kinematic
 

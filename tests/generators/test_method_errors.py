@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from wall_files import solved, wall_file
 
 import earthpress
 from earthpress.datasets import sample
@@ -82,3 +83,36 @@ def test_a_chart_states_the_error_although_its_first_point_is_exact(cli, tmp_pat
     wall = ("height=6", "phi=30", "hunch_depth=0.5", "--x", "theta=0,10,20", "--use", "solver", "--jobs", "1")
     assert cli("chart", "hunchback", *wall, "--out", tmp_path / "c.svg").code == 0
     assert "slice method errs" in " ".join((tmp_path / "c.svg").read_text("utf-8").split())
+
+
+def two_sands(top, bottom, share, delta_ratio):
+    sand = {"unit_weight": 18, "delta_ratio": delta_ratio}
+    return sand | {"phi": top, "thickness": 5 * share}, sand | {"phi": bottom}
+
+
+@pytest.mark.parametrize(
+    ("state", "layers", "beta", "least"),
+    [("passive", two_sands(40, 24, 0.8, 2 / 3), -14, 80), ("active", two_sands(24, 40, 0.35, 0.625), 14, 5)],
+)
+def test_the_diagram_warns_on_the_worst_layers_that_the_search_found(state, layers, beta, least):
+    wall = wall_file(*layers, state=state, ground={"beta": beta})
+    by_hand, exact = wall.solve(), wall.solve(method="limit-analysis", **QUICK).thrust
+    limit = stated.DIAGRAM_PASSIVE_HIGH if state == "passive" else stated.DIAGRAM_ACTIVE_LOW
+    assert least < 100 * (by_hand.thrust / exact - 1) * (1 if state == "passive" else -1) < limit
+    assert stated.DIAGRAM_LAYERS[state].text in by_hand.warnings
+    assert stated.DIAGRAM_LAYERS[state].text in stated.method_notes([" ".join(by_hand.warnings)])
+
+
+@pytest.mark.parametrize(
+    ("state", "layers", "beta"),
+    [
+        ("passive", two_sands(40, 24, 0.5, 0), 0),
+        ("active", two_sands(40, 24, 0.5, 2 / 3), 0),
+        ("active", two_sands(30, 30, 0.5, 2 / 3), 14),
+    ],
+)
+def test_the_diagram_is_close_where_it_does_not_warn(state, layers, beta):
+    by_hand = solved(*layers, state=state, ground={"beta": beta})
+    exact = wall_file(*layers, state=state, ground={"beta": beta}).solve(method="limit-analysis").thrust
+    assert not by_hand.warnings
+    assert by_hand.thrust == pytest.approx(exact, rel=stated.DIAGRAM_UNWARNED / 100)

@@ -103,3 +103,9 @@ def test_a_wall_files_pictures_fit_a_column_and_show_its_water_cracks_and_stress
         assert {"water table", "base of cracks"} <= set(figure.axes[0].get_legend_handles_labels()[1])
     (bands,) = drawn(figure.axes[0], QuadContourSet)
     assert sum(len(path.vertices) > 0 for path in bands.get_paths()) >= 5
+
+
+def test_the_wall_view_marks_the_thrust_at_the_static_fields_height_as_an_estimate():
+    solution = get_solver("fela").solve(state="active", phi=30, height=6)
+    texts = [text.get_text() for axes in draw(solution).axes for text in axes.texts]
+    assert "≈ 2 m" in texts and "108 kN/m" in texts  # Rankine's triangle

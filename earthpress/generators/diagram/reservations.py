@@ -4,6 +4,7 @@ import numpy as np
 
 from earthpress.generators.cases import Cases
 from earthpress.generators.diagram.analysis import Diagram
+from earthpress.generators.method_errors import DIAGRAM_LAYERS, DIAGRAM_ROUGH
 from earthpress.generators.wall_problem import ROUND_OFF
 
 _CHECK = 'Check it with method = "limit-analysis".'
@@ -19,8 +20,7 @@ def warn_of_limits(diagram: Diagram, thrust: np.ndarray, cases: Cases) -> None:
     cases.warn(
         tension > _NOTABLE_TENSION * (diagram.soil.horizontal + tension),
         f"Tension takes {{tension:.4g}} {wall.units.force} off this thrust, but soil cracks and cannot pull "
-        "on a "
-        "wall. For design, remove tension_cutoff = false and crack_depth.",
+        "on a wall. For design, remove tension_cutoff = false and crack_depth.",
         tension=tension,
     )
     if wall.water_depth is not None:
@@ -44,12 +44,8 @@ def warn_of_limits(diagram: Diagram, thrust: np.ndarray, cases: Cases) -> None:
             for zone in zones
             for layer in [wall.layers[zone.band.layer_index]]
         ]
-        cases.warn(
-            np.any([~cases.ok, *loaded], axis=0) & ~diagram.back.is_virtual,
-            "On a rough wall, a surcharge or an upper layer gives less passive resistance than K × its "
-            "weight, "
-            f"so this thrust can be too high. {_CHECK}",
-        )
+        cases.warn(np.any([~cases.ok, *loaded], axis=0) & ~diagram.back.is_virtual, DIAGRAM_ROUGH.text)
+    _warn_of_layers(diagram, cases)
     _warn_of_strips(diagram, cases)
     if wall.movement == "rotate-top" and wall.state != "rest":
         cases.warn(
@@ -69,14 +65,31 @@ def warn_of_limits(diagram: Diagram, thrust: np.ndarray, cases: Cases) -> None:
         )
 
 
+def _warn_of_layers(diagram: Diagram, cases: Cases) -> None:
+    """Rankine's stresses hold in any layers. Under shear, each layer's stresses depend on the others."""
+    wall, top = diagram.wall, diagram.wall.layers[0]
+    if wall.state == "rest" or len(wall.layers) == 1:
+        return
+    differ = np.any([(one.phi != top.phi) | (one.cohesion != top.cohesion) for one in wall.layers], axis=0)
+    has_shear = _is_inclined(diagram)
+    if wall.state == "passive":
+        has_shear |= np.any([layer.delta != 0 for layer in wall.layers], axis=0)
+    cases.warn(differ & has_shear, DIAGRAM_LAYERS[wall.state].text)
+
+
+def _is_inclined(diagram: Diagram) -> np.ndarray:
+    """Say where the face leans, the ground slopes or an earthquake tilts the soil's weight."""
+    leans = np.any([piece.slope != 0 for piece in diagram.back.pieces], axis=0)
+    return leans | (diagram.wall.beta != 0) | (diagram.wall.kh != 0)
+
+
 def _warn_of_strips(diagram: Diagram, cases: Cases) -> None:
     wall = diagram.wall
     if not wall.loads:
         return
     is_loaded = np.any([load.pressure > 0 for load in wall.loads], axis=0)
-    leans = np.any([piece.slope != 0 for piece in diagram.back.pieces], axis=0)
     cases.warn(
-        is_loaded & (leans | (wall.beta != 0) | (wall.kh != 0) | (wall.kv != 0)),
+        is_loaded & (_is_inclined(diagram) | (wall.kv != 0)),
         "A strip's elastic pressure is that on a vertical wall under level ground, without an earthquake. "
         f"{_CHECK}",
     )

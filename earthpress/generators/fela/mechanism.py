@@ -12,7 +12,7 @@ from earthpress.generators.fela.stresses import StressField
 from earthpress.generators.fela.zones import Zones
 
 #: Soil slower than this share of the wall's greatest speed counts as at rest.
-_AT_REST = 0.02
+AT_REST = 0.02
 #: A change of volume this small is rounding, however little the soil dilates.
 _VOLUME_NOISE = 1e-7
 #: Means of the product of a linear function and a linear one in a triangle, or a quadratic along an edge.
@@ -50,11 +50,16 @@ class Mechanism:
         return self.optimum.unknowns[: 12 * self.mesh.finite.sum()].reshape(-1, 6, 2)
 
     @cached_property
+    def speeds(self) -> np.ndarray:
+        """The mean speed of every element."""
+        speeds = np.zeros(len(self.mesh.triangles))
+        speeds[self.mesh.finite] = np.linalg.norm(self.controls.mean(axis=1), axis=1)
+        return speeds
+
+    @property
     def moving(self) -> np.ndarray:
         """A mask, over all elements, of those that take part in the collapse."""
-        moving = np.zeros(len(self.mesh.triangles), dtype=bool)
-        moving[self.mesh.finite] = np.linalg.norm(self.controls.mean(axis=1), axis=1) > _AT_REST
-        return moving
+        return self.speeds > AT_REST
 
     @cached_property
     def zones(self) -> Zones:

@@ -6,15 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from earthpress.generators.fela.analysis import Analysis
-from earthpress.generators.fela.mechanism import Mechanism
+from earthpress.generators.fela.mechanism import AT_REST, Mechanism
 from earthpress.generators.fela.real_wall import wall_load
 from earthpress.generators.solution import Sketch, Thrust
 from earthpress.generators.wall_sketch import section_sketch
 
+#: Behind a wall that turns about its top, soil under the slip line creeps at up to this share of its speed.
+_CREEPING = 0.2
+
 
 def failure_surfaces(mechanism: Mechanism) -> list[np.ndarray]:
     """Return the lines between moving soil and soil at rest."""
-    mesh, moving = mechanism.mesh, mechanism.moving.repeat(3)
+    least = _CREEPING if mechanism.problem.pivot == (0, 0) else AT_REST
+    mesh, moving = mechanism.mesh, (mechanism.speeds > least).repeat(3)
     edges = mesh.ends[moving & (mesh.twins >= 0) & ~moving[mesh.twins]].tolist()
     lines = []
     while edges:
@@ -40,6 +44,7 @@ def sketch_analysis(analysis: Analysis) -> Sketch:
         section_sketch(analysis.wall),
         failure_surfaces=tuple(height * line for line in (failure_surfaces(mechanism) if mechanism else [])),
         depth=height * depth,
+        crack_depth=height * stresses.problem.crack_depth,
         pressure=analysis.stress_scale * pressure,
         pressure_label=f"normal pressure of the static field [{units.stress}]",
         thrust=Thrust(analysis.mean, None, arm, units.force, height_is_estimate=True) if has_thrust else None,

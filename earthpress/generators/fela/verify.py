@@ -91,10 +91,9 @@ def kinematic_violation(mechanism: Mechanism) -> float:
     wall_is_covered = mesh.finite[mesh.boundary(Side.WALL) // 3].all()
     if not (wall_is_covered and fills_the_soil(mechanism.problem, mesh)):
         return math.inf
-    speeds = np.linalg.norm(mechanism.controls.mean(axis=1), axis=1)
     if not np.isfinite(mechanism.optimum.unknowns).all():
         return math.inf
-    speed = max(1.0, np.average(speeds, weights=mechanism.element_flow.measure))
+    speed = max(1.0, np.average(mechanism.speeds[mesh.finite], weights=mechanism.element_flow.measure))
     breaches = [mechanism.element_flow.violation, mechanism.edge_flow.violation, mechanism.footing_violation]
     return float(np.max(breaches) / speed)
 

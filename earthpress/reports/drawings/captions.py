@@ -13,6 +13,7 @@ from earthpress.symbols import figure_symbol, text_symbol
 #: Where a solver gives both, a drawing shows the whole load, water included, and so does its title.
 _WHOLE_LOAD = {"thrust_horizontal": "load_horizontal", "thrust_vertical": "load_vertical"}
 _RESULTS_SHOWN = 4
+_DETAILS = ("_static", "_kinematic", "_exact", "_superposed")
 
 
 def case_title(solution: Solution, characters: int = 110, warnings: bool = True) -> str:
@@ -25,6 +26,8 @@ def case_title(solution: Solution, characters: int = 110, warnings: bool = True)
         if value != declared[name].default or (is_wall_file and name in ("state", "method"))
     ]
     outputs = {output.name: output for output in solver.outputs if output.name not in solution.inputs}
+    if sum(name.endswith("_static") for name in outputs) > 1:  # no room for the bounds on each
+        outputs = {name: each for name, each in outputs.items() if not name.endswith(_DETAILS)}
     names = [*list(outputs)[:_RESULTS_SHOWN], *(name for name in outputs if name.startswith("fos_"))]
     names = [whole if (whole := _WHOLE_LOAD.get(name)) in outputs else name for name in dict.fromkeys(names)]
     results = [_quantity(outputs[str(name)], solution[str(name)]) for name in names]
@@ -39,7 +42,9 @@ def case_title(solution: Solution, characters: int = 110, warnings: bool = True)
 
 def warning_lines(warnings: Iterable[str], characters: int) -> list[str]:
     """Return warnings as lines that are safe to draw."""
-    return [plain(line) for warning in warnings for line in textwrap.wrap(f"Warning: {warning}", characters)]
+    texts = (f"Warning: {warning}".replace(" %", "\N{NO-BREAK SPACE}%") for warning in warnings)
+    lines = (line for text in texts for line in textwrap.wrap(text, characters))
+    return [plain(line.replace("\N{NO-BREAK SPACE}", " ")) for line in lines]
 
 
 def with_unit(value: float, unit: str, digits: int = 3) -> str:
@@ -51,7 +56,8 @@ def _quantity(column: Parameter | Output, value: object) -> tuple[str, int]:
     """Return "symbol = value" for matplotlib, and about how many characters wide it is."""
     if isinstance(value, str) and column.name in ("state", "method"):
         return value, len(value)
-    shown = with_unit(value, column.unit, 4) if isinstance(value, float) else plain(show_value(value))
+    digits = 2 if column.name == "gap" else 4
+    shown = with_unit(value, column.unit, digits) if isinstance(value, float) else plain(show_value(value))
     joint = " " if value is None else " = "
     return f"{figure_symbol(column)}{joint}{shown}", len(f"{text_symbol(column)}{joint}{shown}")
 

@@ -61,7 +61,8 @@ def mark_thrust(axes: Axes, sketch: Sketch, wall_friction: float | None = None) 
     level = foot + thrust.height
     tip = np.array([np.interp(-level, -line[:, 1], line[:, 0]), level])
     tilt = np.arctan2(thrust.vertical or 0.0, thrust.horizontal)
-    tail = tip + _ARROW * height * np.array([np.cos(tilt), np.sin(tilt)])
+    room = np.inf if sketch.far_wall is None else 0.85 * (sketch.far_wall[0, 0] - tip[0])
+    tail = tip + min(_ARROW * height, room) * np.array([np.cos(tilt), np.sin(tilt)])
     axes.annotate("", tuple(tip), tuple(tail), arrowprops=ARROW | {"linewidth": 1.3}, zorder=7)
     if wall_friction:
         (run, drop), reach = line[-1] - line[0], 0.75 * _ARROW * height

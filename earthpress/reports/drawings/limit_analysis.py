@@ -176,7 +176,7 @@ def _analysis(solution: Solution) -> Analysis:
 
 def _sections(solution: Solution, count: int, show_failure: bool) -> tuple[Figure, list[Axes]]:
     """Return a figure with ``count`` panels, each showing the wall and enough soil to hold the collapse."""
-    sketch = solver_of(solution).sketch(solution)
+    sketch = replace(solver_of(solution).sketch(solution), crack_depth=0.0)  # they would hide the fields
     (left, bottom), (right, top) = section_extent(sketch)
     bottom -= 0.12 * _analysis(solution).height * (sketch.far_wall is None)
     shape = (right - left) / (top - bottom)

@@ -159,6 +159,5 @@ def section_extent(sketch: Sketch, least_width: float = 0.0) -> np.ndarray:
         top = max(
             top, wall.ground_level(np.linspace(0, right + 0.1 * height, 50)).max() + load_room(wall) * height
         )
-    return np.array(
-        [(left - 0.22 * height, bottom - 0.08 * height), (right + 0.1 * height, top + 0.08 * height)]
-    )
+    left -= max(0.22 * height, min(0.14 * (right - left), 0.35 * height))  # room for the thrust's height
+    return np.array([(left, bottom - 0.08 * height), (right + 0.1 * height, top + 0.08 * height)])

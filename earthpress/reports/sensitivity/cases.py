@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthpress.errors import InputError, unknown_name
+from earthpress.models.evaluation import Evaluator
 from earthpress.models.surrogate import Surrogate
 from earthpress.reports.further_rows import Data, FurtherRows, read_further_rows
 
@@ -88,8 +89,10 @@ def possible_cases(model: Surrogate) -> Callable[[np.ndarray], np.ndarray]:
 def evaluate_in_range(model: Surrogate, inputs: np.ndarray) -> np.ndarray:
     """Return (n, targets) predictions, with a row of NaN for each case that is out of range."""
     outputs = np.full((len(inputs), len(model.targets)), np.nan)
-    inside = model.in_range(inputs)
-    outputs[inside] = model.evaluate(inputs[inside])
+    inside = model.valid_range.contains(inputs)
+    evaluator = Evaluator(model.inputs, model.derived, model.form, model.targets)
+    values, keeps_signs = evaluator.values_and_signs(inputs[inside])
+    outputs[inside] = np.where(keeps_signs[:, None], values, np.nan)
     outputs[~np.isfinite(outputs).all(axis=1)] = np.nan
     return outputs
 

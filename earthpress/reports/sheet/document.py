@@ -8,6 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from earthpress.files import PathLike, write_file
+from earthpress.formatting import number
 from earthpress.generators import Solution, Solver
 from earthpress.generators.registry import solver_of
 from earthpress.generators.wall_description import SI
@@ -69,7 +70,8 @@ def sheet_html(solution: Solution) -> str:
         working.assumptions += assumptions.STABILITY
     overlay = None
     if (analysis := getattr(solution.details, "analysis", None)) is not None:
-        overlay, sketch = partial(draw_mechanism, analysis=analysis), replace(sketch, failure_surfaces=())
+        overlay = partial(draw_mechanism, analysis=analysis)
+        sketch = replace(sketch, failure_surfaces=(), crack_depth=0.0)
     figure = sketch_figure(sketch, PAGE_WIDTH, wall_friction=marked_friction(solution), overlay=overlay)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("earthpress.reports", "sheet"),
@@ -110,7 +112,7 @@ def _results(solver: Solver, solution: Solution) -> list[str]:
     """Return the results, less those that repeat an input, and the parts of a wall's thrust that are zero."""
     is_wall = isinstance(solution.details, SolvedWall)
     return [
-        quantity(output, solution[output.name])
+        quantity(output, solution[output.name], 2 if output.name == "gap" else 4)
         for output in solver.outputs
         if output.name not in solution.inputs
         and not (is_wall and solution[output.name] == 0 and output is not solver.outputs[0])
@@ -144,7 +146,9 @@ def _bounds_step(solution: Solution, solved: SolvedWall) -> Step:
         ["Kinematic bound: a collapse mechanism", solution[f"{name}_kinematic"]],
     ]
     blocks: list[str | Table] = [
-        maths("The true collapse load lies between two bounds, whose gap is {} %.", solution["gap"])
+        maths(
+            "The true collapse load lies between two bounds, whose gap is {} %.", number(solution["gap"], 2)
+        )
     ]
     if solved.diagram is None:
         blocks.append(

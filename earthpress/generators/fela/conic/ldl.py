@@ -55,8 +55,8 @@ def factorise(
             for k in range(rows):
                 part_at, left = k * stride + k, length - k
                 if done == end:
-                    for i in range(left):
-                        values[targets[count + i]] -= sums[part_at + i]
+                    for j in range(left):
+                        values[targets[count + j]] -= sums[part_at + j]
                     count += left
                     continue
                 for column in range(done, done + k):
@@ -67,8 +67,8 @@ def factorise(
                         store(sums, part_at + i, total)
                         i += _LANES
                 own, sign = uint64(starts[done + k]), signs[done + k]
-                for i in range(left):
-                    values[own + i] -= sums[part_at + i]
+                for j in range(left):
+                    values[own + j] -= sums[part_at + j]
                 values[own] = 1 / values[own] if values[own] * sign > _LOST_PIVOT else sign / _STAND_IN_PIVOT
             row += rows
 
@@ -82,8 +82,8 @@ def substitute(
     for node in range(len(supernodes) - 1):
         first, end = uint64(supernodes[node]), uint64(supernodes[node + 1])
         top, height = uint64(starts[first]), uint64(starts[first + _ONE] - starts[first])
-        for i in range(height):
-            dense[i] = vector[rows[top + i]]
+        for j in range(height):
+            dense[j] = vector[rows[top + j]]
         for k in range(end - first):
             # Whole blocks of lanes are quickest. They spoil only entries that are finished.
             at, i = uint64(starts[first + k]) - k, (k + _ONE) // _LANES * _LANES
@@ -92,23 +92,23 @@ def substitute(
             while i < height:
                 store(dense, i, multiply_add(load(values, at + i), weight, load(dense, i)))
                 i += _LANES
-        for i in range(end - first, height):
-            vector[rows[top + i]] = dense[i]
+        for j in range(end - first, height):
+            vector[rows[top + j]] = dense[j]
     for node in range(len(supernodes) - 2, -1, -1):
         first, end = uint64(supernodes[node]), uint64(supernodes[node + 1])
         top, height = uint64(starts[first]), uint64(starts[first + _ONE] - starts[first])
-        k = end - first
-        for i in range(uint64(0), k, _LANES):  # lanes beyond either end of a column must add nothing
-            store(dense, i, spread(0.0))
-        for i in range(k, height):
-            dense[i] = vector[rows[top + i]]
+        left = end - first
+        for j in range(uint64(0), left, _LANES):  # lanes beyond either end of a column must add nothing
+            store(dense, j, spread(0.0))
+        for j in range(left, height):
+            dense[j] = vector[rows[top + j]]
         store(dense, height, spread(0.0))
-        while k:
-            k -= _ONE
-            at, i, total = uint64(starts[first + k]) - k, (k + _ONE) // _LANES * _LANES, spread(0.0)
+        while left:
+            left -= _ONE
+            at, i, total = uint64(starts[first + left]) - left, (left + _ONE) // _LANES * _LANES, spread(0.0)
             while i < height:
                 total = multiply_add(load(values, at + i), load(dense, i), total)
                 i += _LANES
             store(sums, 0, total)
             known = ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]))
-            vector[first + k] = dense[k] = (vector[first + k] - known) * values[at + k]
+            vector[first + left] = dense[left] = (vector[first + left] - known) * values[at + left]
