@@ -42,8 +42,8 @@ def uneven(rows: int, seed: int, law: str) -> pd.DataFrame:
 def uneven_noise() -> Iterator[Figure]:
     for law in ("an input", "the target"):
         new = uneven(8000, 999, law)
-        for rows in (400, 1000, 6000):
-            tables = [uneven(rows, seed, law).drop(columns="noise") for seed in range(4)]
+        for rows, count in ((400, 16), (1000, 4), (6000, 4)):  # a small table's coverage varies more
+            tables = [uneven(rows, seed, law).drop(columns="noise") for seed in range(count)]
             models = [earthpress.train(t, "y", models="bayesian-8", time_budget=2).best for t in tables]
             quarters = np.array([covered(m, new).groupby(pd.qcut(new.noise, 4)).mean() for m in models])
             note = f"single tables {quarters.min():.0f} to {quarters.max():.0f} %"

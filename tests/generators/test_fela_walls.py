@@ -10,7 +10,7 @@ import pytest
 import earthpress
 from earthpress.errors import InputError, SolverError
 from earthpress.generators import get_solver
-from earthpress.generators.fela import refinement, tactics
+from earthpress.generators.fela import domain, refinement, tactics
 from earthpress.generators.fela.conic.matrix import UnboundedError
 from earthpress.generators.fela.real_wall import assumptions, bound_wall, wall_load
 from earthpress.generators.fela.suction import AREA_TOLERANCE, linear_suction
@@ -261,6 +261,13 @@ def test_a_very_slight_slope_gives_the_thrust_of_level_ground_and_the_sheet_says
     assert overlap(bounds(sloping, 2), bounds(level, 2))
     assert "The ground is taken as level beyond 105 m." in assumptions(bound_wall(sloping, 5).details)
     assert not any("level beyond" in text for text in assumptions(bound_wall(level, 5).details))
+
+
+def test_a_mechanism_that_reaches_the_levelled_ground_is_reported(monkeypatch):
+    sloping = wall(*LAYERED, height=7, beta=-0.001, state="passive")
+    assert not bound_wall(sloping, 10).warnings
+    monkeypatch.setattr(domain, "_LEVEL_FROM", 1.0)
+    assert "fails that far" in bound_wall(sloping, 10).warnings[0]
 
 
 @pytest.mark.parametrize("ground", [{"beta": -2.5}, {"surface": ((0.0, 0.0), (140.0, -6.1))}])

@@ -20,6 +20,10 @@ _AT_THE_LIMIT = (
     "The ground is within 0.01 deg of sliding by itself. The thrust changes so quickly there that the static "
     "bound, though checked, can be wrong by up to 1 %."
 )
+_CUT_SHORT = (
+    "This slight slope was taken as level far from the wall, but the soil fails that far, so the bounds may "
+    "not hold for an endless slope. Give the real ground as surface."
+)
 _SHALLOWER_CRACKS = (
     "No stress field was found with cracks of the usual depth, so they are only as deep as under the "
     "heaviest strip. Deeper cracks could raise the thrust; give crack_depth to try them."
@@ -80,7 +84,20 @@ class Analysis:
     def warnings(self) -> list[str]:
         """Return all that a user of these bounds must be told."""
         at_limit = [_AT_THE_LIMIT] * is_at_the_limit(self.bracket.stresses.problem)
-        return [*self.missed_target(), *self.notes, *at_limit, *self.tension_warning()]
+        cut_short = [_CUT_SHORT] * self._reaches_level_ground()
+        return [*self.missed_target(), *self.notes, *at_limit, *cut_short, *self.tension_warning()]
+
+    @property
+    def level_from(self) -> float | None:
+        """The x, in wall heights, beyond which a slight but endless slope was taken as level."""
+        problem = self.bracket.stresses.problem
+        return problem.surface[-1][0] if self.wall.beta and not problem.beta else None
+
+    def _reaches_level_ground(self) -> bool:
+        mechanism, end = self.bracket.mechanism, self.level_from
+        if mechanism is None or end is None:
+            return False
+        return bool((mechanism.mesh.nodes[mechanism.mesh.triangles[mechanism.moving], 0] >= end).any())
 
     def tension_warning(self) -> list[str]:
         """Return the warning for an active thrust that the soil's tension lowers, if it does."""

@@ -65,6 +65,7 @@ def assumptions(analysis: Analysis) -> list[str]:
     """Return what a checker must know of how this wall was modelled."""
     wall, problem = analysis.wall, analysis.bracket.stresses.problem
     length, stress = wall.units.length, wall.units.stress
+    level_from = (analysis.level_from or 0.0) * wall.height
     movement = {
         "slide": "slides horizontally, and cannot rise or sink",
         "rotate-top": "rotates about its top",
@@ -87,8 +88,7 @@ def assumptions(analysis: Analysis) -> list[str]:
         "profile. The bounds are for those pieces.": analysis.suction_error,
         "A rigid strip is a smooth footing, free to settle and tilt.": problem.footings,
         "kh and kv act on the soil's total weight and on the loads.": wall.kh or wall.kv,
-        f"The ground is taken as level beyond {problem.surface[-1][0] * wall.height:.3g} {length}.": wall.beta
-        and not problem.beta,
+        f"The ground is taken as level beyond {level_from:.4g} {length}.": level_from,
         "The soil is bonded to the rock.": problem.base,
         "The second wall is fixed, and as rough as the first.": problem.width,
     }

@@ -58,7 +58,6 @@ def _start_any_wall(search: Search, plane: UniformWall) -> list[Tactic]:
     problem, angles = search.problem, ray_angles(plane, 16)
     wedges = static_bound(plane.problem, layouts.wedge_mesh(plane, angles))
     lines = trace_slip_lines(plane, wedges, angles) if wedges else None
-
     origin = fan_origin(problem)
 
     def toe_line(sectors: int, stretch: float) -> np.ndarray:

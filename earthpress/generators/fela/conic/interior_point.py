@@ -29,10 +29,10 @@ _LEAST_START = 1e-6
 _LEAST_COST = 0.05
 #: Unknowns or multipliers that grow this large along a ray show that there is no optimum.
 _DIVERGED = 1e6
-#: The start may be far from feasible, so this many steps are taken before either sign counts.
-_SETTLING = 8
 #: So does a dual cost that exceeds the primal one, which it should stay below, by this factor.
 _RUNAWAY = 1e3
+#: The start may be far from feasible, so this many steps are taken before either sign counts.
+_SETTLING = 8
 
 
 class _Step(NamedTuple):
