@@ -287,3 +287,17 @@ def test_listing_the_solvers_loads_no_cone_solver():
 def test_the_factors_are_tight_for_a_fully_rough_wall_in_soil_with_almost_no_friction():
     solution = FACTORS.solve(state="active", phi=0.0675, roughness=0.9995)
     assert solution.gap <= 0.25 and solution.Fc == pytest.approx(solution.Fc_exact, rel=0.00125)
+
+
+CRACKED = {"state": "active", "height": 1, "unit_weight": 1, "tension_cutoff": True, "max_elements": 300}
+
+
+def test_the_cracked_thrust_does_not_jump_where_soil_starts_to_ride_on_the_wall():
+    case = {"phi": 40, "beta": 20, "wall_angle": 8.6, "cohesion": 0.09, "surcharge": 0.055, "kh": 0.15}
+    sliding, riding = (FELA.solve(**CRACKED, **case, delta=delta).thrust for delta in (39.8, 40))
+    assert riding == pytest.approx(sliding, rel=0.01)
+
+
+def test_shaken_cracked_soil_has_bounds_where_the_top_of_the_wall_needs_a_fan():
+    case = {"phi": 32.2, "delta": 4.9, "beta": 12.9, "wall_angle": 0.39, "cohesion": 0.074, "kh": 0.102}
+    assert FELA.solve(**CRACKED, **case, surcharge=0.041).gap <= 1

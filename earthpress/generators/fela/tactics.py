@@ -13,7 +13,7 @@ from earthpress.generators.fela.domain import fan_centres
 from earthpress.generators.fela.indicators import kinematic_errors, static_errors
 from earthpress.generators.fela.kinematic import KinematicProgram
 from earthpress.generators.fela.mechanism import Mechanism
-from earthpress.generators.fela.mesh import Mesh
+from earthpress.generators.fela.mesh import Mesh, Side
 from earthpress.generators.fela.moving import move_nodes
 from earthpress.generators.fela.problem import WallProblem
 from earthpress.generators.fela.splitting import split_elements, trisect
@@ -38,6 +38,8 @@ _FAR = 2.0
 _PROP_PRICE = 20.0
 #: With props below this share of the loads, the mesh is tried without them.
 _SLIGHT_PROP = 1e-3
+#: The elements around a node that still needs a prop are split this often.
+_FAN_SPLITS = 2
 #: Propping is given up after solving this many times ``max_elements``; and this often a collapse is sought.
 _PROPPING_WORK, _STEPS_BETWEEN_COLLAPSES = 6, 6
 
@@ -146,13 +148,24 @@ def _by_propping(search: Search, mesh: Mesh) -> StressField | None:
             return None
     for step, _ in enumerate(adapt(propped, first)):
         best = propped.static or first
-        if best.prop_force < _SLIGHT_PROP * problem.stress and (found := search.try_static(best.mesh)):
+        is_slight = best.prop_force < _SLIGHT_PROP * problem.stress
+        if is_slight and (found := search.try_static(best.mesh) or _with_more_rays(search, best)):
             return found
         if step % _STEPS_BETWEEN_COLLAPSES == 0:
             search.try_kinematic(best.mesh)  # the ground may really fail where it is propped
         if search.collapses or propped.work > _PROPPING_WORK * search.max_elements:
             break
     return None
+
+
+def _with_more_rays(search: Search, field: StressField) -> StressField | None:
+    """Try a finer fan at the most heavily propped node. Moving nodes only ever shrinks such a prop."""
+    mesh = field.mesh
+    node = mesh.ends[mesh.boundary(Side.GROUND)].ravel()[field.props.argmax()]
+    for _ in range(_FAN_SPLITS):
+        around = np.flatnonzero((mesh.triangles == node).any(axis=1))
+        mesh = split_elements(mesh, around, mesh.nodes[None, node, :2])
+    return search.try_static(mesh) if search.fits(mesh) else None
 
 
 def remesh(
