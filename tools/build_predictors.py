@@ -6,6 +6,8 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from earthpress.api.run import run
 from earthpress.cli.stages import staged_progress
 from earthpress.cli.summary import print_summary
@@ -36,6 +38,20 @@ def small_enough(model: Surrogate) -> Surrogate:
     return model
 
 
+def print_coverage(model: Surrogate) -> None:
+    """Print how often the intervals hold the fresh points, inside the range and on its faces."""
+    if model.rows is None:
+        return
+    fresh = model.rows.of("fresh")
+    low, high = model.interval(fresh.inputs)
+    covered = (low <= fresh.targets) & (fresh.targets <= high)
+    ends = [(np.nan, np.nan) if column.choices else (column.low, column.high) for column in model.inputs]
+    on_face = np.isclose(fresh.inputs[..., None], ends).any(axis=(1, 2))
+    for place, rows in (("inside", ~on_face), ("on faces", on_face)):
+        shares = ", ".join(f"{100 * share:.1f} %" for share in covered[rows].mean(axis=0))
+        print(f"Coverage {place}, of {rows.sum()} fresh points: {shares} (target 92 to 98 %)")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(NAMES)}")
@@ -45,6 +61,7 @@ def main() -> int:
         with staged_progress() as progress:
             result = run(BUNDLED / f"{name}.toml", WORK / name, progress=progress)
         print_summary(result)
+        print_coverage(result.best)
         if result.best.record.refinement["met"]:
             print(f"Wrote {small_enough(result.best).save(BUNDLED / f'{name}.epm')}\n")
         else:

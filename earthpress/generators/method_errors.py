@@ -11,7 +11,7 @@ from dataclasses import dataclass
 # Each is in % of the limit analysis, measured from whichever of its bounds is further away, and rounded up.
 HUNCHBACK_LOW, HUNCHBACK_UNSATURATED_LOW = 14, 35
 NARROW_LOW, NARROW_HIGH = 15, 60
-STRESS_FIELD_PASSIVE_LOW, STRESS_FIELD_ACTIVE_HIGH = 40, 45
+STRESS_FIELD_PASSIVE_LOW, STRESS_FIELD_ACTIVE_HIGH = 40, 55
 COULOMB_ACTIVE_LOW = 60
 #: The largest error of a ``coulomb`` result that has no warning.
 COULOMB_UNWARNED = 7

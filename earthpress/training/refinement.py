@@ -50,8 +50,8 @@ STALLED = 0.97
 
 
 def last_search_solves(settings: RefineSettings, space: Space, spent: int) -> int:
-    """Return the budget of the search that judges the finished network. A quick solver adds what is left."""
-    return max(min(settings.max_solves - spent, _kept_back(settings, space) * (1 if space.is_slow else 2)), 0)
+    """Return the budget of the search that judges the finished network, doubled if that much is left."""
+    return max(min(settings.max_solves - spent, 2 * _kept_back(settings, space)), 0)
 
 
 def _kept_back(settings: RefineSettings, space: Space) -> int:
