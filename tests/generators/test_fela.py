@@ -289,6 +289,11 @@ def test_the_factors_are_tight_for_a_fully_rough_wall_in_soil_with_almost_no_fri
     assert solution.gap <= 0.25 and solution.Fc == pytest.approx(solution.Fc_exact, rel=0.00125)
 
 
+def test_a_static_mesh_of_infinite_wedges_is_not_offered_to_the_mechanism(monkeypatch):
+    monkeypatch.setattr("earthpress.generators.fela.refinement._SECOND_START_WORK", 0)
+    assert FELA.solve(state="passive", phi=40, delta=40, height=1, target_gap=0.2).gap <= 0.2
+
+
 CRACKED = {"state": "active", "height": 1, "unit_weight": 1, "tension_cutoff": True, "max_elements": 300}
 
 

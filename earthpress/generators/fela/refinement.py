@@ -73,7 +73,7 @@ def _tighten(search: Search, target_gap: float) -> None:
         if may_start_again and search.work > _SECOND_START_WORK and search.static:
             may_start_again = False
             # Adapting only improves the mechanism that it began with. The stresses' mesh favours none.
-            if search.gap > _SECOND_START_GAP * target_gap:
+            if search.gap > _SECOND_START_GAP * target_gap and search.static.mesh.finite.any():
                 tactics.append(adapting_mechanism(search, search.static.mesh))
         tactic = max(tactics, key=lambda candidate: candidate.promise)
         idlest = min(tactics, key=lambda candidate: candidate.work)
