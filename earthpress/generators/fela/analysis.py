@@ -90,8 +90,8 @@ class Analysis:
     @property
     def level_from(self) -> float | None:
         """The x, in wall heights, beyond which a slight but endless slope was taken as level."""
-        problem = self.bracket.stresses.problem
-        return problem.surface[-1][0] if self.wall.beta and not problem.beta else None
+        last_corner = self.bracket.stresses.problem.surface[-1][0]
+        return last_corner if last_corner > self.wall.surface[-1][0] / self.height + 0.5 else None
 
     def _reaches_level_ground(self) -> bool:
         mechanism, end = self.bracket.mechanism, self.level_from
